@@ -1,0 +1,141 @@
+//! The part of a matcher that is the same under every plan: the clock, the limit and the counters.
+
+use core::fmt;
+
+use crate::Error;
+use crate::matches::Matches;
+use crate::plan::Plan;
+use crate::query::{Query, Stamp, Time};
+use crate::storage::{Budget, DEFAULT_LIMIT, Storage};
+use crate::window::{Cutoff, Tick, Window, check_order};
+
+/// A matcher's counters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The events accepted so far, which is also the position of the next one.
+    pub events: u64,
+    /// The keys that have a partial match or an open total. Without keys it is 0 or 1.
+    pub live_keys: usize,
+    /// The events inside the window whose attributes are stored. A query with totals stores none.
+    pub stored_events: usize,
+    /// The bytes that count toward the limit. Fixed storage is not among them.
+    pub bytes: usize,
+}
+
+#[derive(Clone)]
+pub struct Engine<Q: Query, S: Storage> {
+    pub(crate) plan: Q::Plan<S>,
+    pub(crate) parameters: Q::Parameters,
+    /// Evaluated at the first push, since `fixed` is a `const fn` and the size need not be constant.
+    window: Option<Q::Window>,
+    position: u64,
+    time: Time<Q>,
+    now: Stamp<Q>,
+    budget: Budget,
+    seed: u64,
+    /// Whether a driver has yet to take results.
+    pub(crate) pending: bool,
+}
+
+impl<Q: Query, S: Storage> Engine<Q, S> {
+    pub const fn fixed(parameters: Q::Parameters) -> Self {
+        Self {
+            plan: Plan::EMPTY,
+            parameters,
+            window: None,
+            position: 0,
+            time: Q::Window::NEVER,
+            now: Q::Window::ORIGIN,
+            budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
+            seed: 0,
+            pending: false,
+        }
+    }
+
+    /// Hashes keys with a random seed, so that a stream cannot be made to collide.
+    #[cfg(feature = "alloc")]
+    pub fn new(parameters: Q::Parameters) -> Self {
+        use core::hash::BuildHasher;
+        let mut engine = Self::fixed(parameters);
+        engine.seed = foldhash::fast::RandomState::default().hash_one(0);
+        engine.plan.seed(engine.seed);
+        engine
+    }
+
+    #[inline(always)]
+    fn tick(&mut self, at: u64, time: Time<Q>) -> Result<Tick<Q::Window>, Error> {
+        let window = match self.window {
+            Some(window) if size_of::<Q::Window>() > 0 => window,
+            _ => *self.window.insert(Q::window(&self.parameters)?),
+        };
+        check_order(&self.time, &time)?;
+        Ok(Tick { at, time, cutoff: Cutoff { window, now: Q::Window::stamp(at, time) }, previous: self.now })
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+        self.push_at(self.position, event)
+    }
+
+    /// Pushes an event of a stream that has gaps, as a shard or a replay sees it.
+    #[inline(always)]
+    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+        self.pending = false;
+        let tick = self.tick(at, Q::clock(Q::time(event)))?;
+        let any = self.plan.push(&self.parameters, event, &tick, &mut self.budget)?;
+        (self.position, self.time, self.now) = (at + 1, tick.time, tick.cutoff.now);
+        Ok(Matches::new(&mut self.plan, tick.cutoff, any))
+    }
+
+    pub fn advance_to(&mut self, time: Q::Time) -> Result<Matches<'_, Q, S>, Error> {
+        self.catch_up(self.position, Q::clock(time))
+    }
+
+    /// Moves on as if the stream had reached `position` and `time` with no event of interest.
+    pub(crate) fn catch_up(&mut self, position: u64, time: Time<Q>) -> Result<Matches<'_, Q, S>, Error> {
+        self.pending = false;
+        let tick = self.tick(position.saturating_sub(1), time)?;
+        let any = self.plan.advance(&tick, &mut self.budget);
+        (self.position, self.time, self.now) = (position, time, tick.cutoff.now);
+        Ok(Matches::new(&mut self.plan, tick.cutoff, any))
+    }
+
+    pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
+        self.window.map(|window| Cutoff { window, now: self.now })
+    }
+
+    /// The position of the next event, and the latest time.
+    pub fn clock(&self) -> (u64, Time<Q>) {
+        (self.position, self.time)
+    }
+
+    /// The earliest position on which a later result can depend.
+    pub fn horizon(&self) -> u64 {
+        self.cutoff().and_then(|cutoff| self.plan.horizon(&cutoff)).unwrap_or(self.position)
+    }
+
+    pub fn reset(&mut self) {
+        self.plan = Plan::EMPTY;
+        self.plan.seed(self.seed);
+        (self.position, self.time, self.now) = (0, Q::Window::NEVER, Q::Window::ORIGIN);
+        (self.budget.used, self.pending) = (0, false);
+    }
+
+    pub fn limit(&self) -> usize {
+        self.budget.limit
+    }
+
+    pub fn set_limit(&mut self, bytes: usize) {
+        self.budget.limit = bytes;
+    }
+
+    pub fn stats(&self) -> Stats {
+        let (live_keys, stored_events) = self.cutoff().map_or((0, 0), |cutoff| self.plan.census(&cutoff));
+        Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
+    }
+
+    pub fn describe(&self, name: &str, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct(name).field("stats", &self.stats()).field("limit", &self.limit()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,37 @@
+/// Why a matcher refused an event. The matcher is as it was before the call.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The timestamp is before the matcher's clock. Skip the event, or put a reorder buffer in
+    /// front of the matcher.
+    #[error("the timestamp goes back: it is earlier than one that was already accepted")]
+    TimeWentBack,
+
+    /// The timestamp is NaN.
+    #[error("the timestamp is NaN")]
+    TimeIsNan,
+
+    /// The event would take the matcher's state past its limit. Raise the limit and push the event
+    /// again, skip the event, let the window move on, or reset the matcher.
+    #[error(
+        "the matcher's state would pass its limit of {limit} bytes; raise it with `set_limit`, or narrow the window"
+    )]
+    #[non_exhaustive]
+    LimitReached {
+        /// The limit in bytes.
+        limit: usize,
+    },
+
+    /// The event does not fit in fixed storage. Skip it, let the window move on, or reset the
+    /// matcher.
+    #[error("the matcher's fixed storage of {capacity} entries is full; choose a larger `N`, or narrow the window")]
+    #[non_exhaustive]
+    StorageFull {
+        /// The `N` of `fixed::<N>`.
+        capacity: usize,
+    },
+
+    /// The size of `WITHIN` is negative or NaN, or that of `WINDOW` or `SLIDE` is not positive.
+    #[error("the window is invalid: `WITHIN` must not be negative, and `WINDOW` and `SLIDE` must be positive")]
+    InvalidWindow,
+}

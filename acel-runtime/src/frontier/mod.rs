@@ -1,0 +1,349 @@
+//! The live runs of any automaton, and the step that one event takes them through.
+//!
+//! Runs with the same future are one *group*, which has one past. Usually a group is a single
+//! configuration. Where two runs can give the same match, it is the set of all configurations that
+//! one output reaches, so that each match has one path. A step is drafted in scratch space and then
+//! committed, and only the draft can fail.
+
+mod draft;
+mod select;
+
+pub use draft::Input;
+
+use crate::Error;
+use crate::collections::{Chains, NIL, Pool};
+use crate::partition::Vacant;
+use crate::query::Query;
+use crate::storage::{Budget, Buffer, Storage};
+use crate::value::Hasher;
+
+/// The target of a transition that completes a match.
+pub const ACCEPT: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selection {
+    All,
+    /// `NEXT`, with rivals inside each group, so that different starts still share groups.
+    Next,
+    /// `NEXT`, with ranks, which cost less than rivals when registers make many configurations.
+    RankedNext,
+    First,
+    Last,
+    Max,
+}
+
+impl Selection {
+    const fn has_rivals(self) -> bool {
+        matches!(self, Self::Next | Self::Max)
+    }
+
+    const fn is_ranked(self) -> bool {
+        matches!(self, Self::RankedNext | Self::First | Self::Last)
+    }
+}
+
+/// What a transition writes into the match. Label 0 writes nothing.
+#[derive(Clone, Default)]
+pub struct Output<V> {
+    pub label: u16,
+    pub values: V,
+}
+
+/// An ACEA. State 0 is the initial state, and no transition enters it.
+pub trait Automaton: Query {
+    type Registers: Clone + Default;
+    /// The created attributes that cannot wait to be folded along a path.
+    type Values: Clone + Default;
+
+    const SELECTION: Selection;
+    const AMBIGUOUS: bool;
+    const ABSENCE: bool;
+    /// Whether keys hold the attributes of a `same`, so that other keys' events lie between theirs.
+    const GAPS: bool;
+    /// For each state, the event types that do anything but pass it by, as bits of [`Self::kind`].
+    const WAKES: &'static [u64];
+    /// The event types that do anything at all.
+    const RELEVANT: u64;
+
+    fn kind(event: &Self::Event) -> u64;
+    /// Whether a state passes by every event that it does not take.
+    fn waits(state: u32) -> bool;
+    /// Whether a variable holds anything at a label.
+    fn holds(label: u16) -> bool;
+    fn has_values(label: u16) -> bool;
+
+    /// Calls `take` for each enabled transition. `None` leaves the registers and writes nothing.
+    fn step(
+        parameters: &Self::Parameters,
+        event: &Self::Event,
+        state: u32,
+        registers: &Self::Registers,
+        take: impl FnMut(u32, Option<(Self::Registers, Output<Self::Values>)>),
+    );
+
+    fn same_registers(left: &Self::Registers, right: &Self::Registers) -> bool;
+    fn hash_registers(registers: &Self::Registers, hasher: &mut Hasher);
+    fn same_output(event: &Self::Event, left: &Output<Self::Values>, right: &Output<Self::Values>) -> bool;
+    fn hash_output(output: &Output<Self::Values>, hasher: &mut Hasher);
+}
+
+/// How a configuration's footprint compares with that of its group.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Worse,
+    Tied,
+    /// It has the group's own output. The others are rivals.
+    #[default]
+    Own,
+    Better,
+}
+
+#[derive(Clone, Default)]
+struct Member<R> {
+    state: u32,
+    hash: u32,
+    standing: Standing,
+    registers: R,
+}
+
+#[derive(Clone, Default)]
+struct Group<P> {
+    members: u32,
+    rank: u32,
+    /// Numbers the start, where runs with different starts must be kept apart.
+    origin: u64,
+    past: P,
+}
+
+/// The groups of one key, newest first.
+#[derive(Clone, Copy)]
+pub struct Runs {
+    first: u32,
+    /// How many more events may pass the older groups by before they are all looked at again.
+    patience: u32,
+    wakes: u64,
+    /// The position after the key's last event.
+    resumes: u64,
+}
+
+impl Vacant for Runs {
+    const VACANT: Self = Self { first: NIL, patience: 0, wakes: 0, resumes: 0 };
+}
+
+impl Runs {
+    pub fn is_empty(&self) -> bool {
+        self.first == NIL
+    }
+}
+
+/// Where the registers after a move are. They are moved, and only cloned for a second use.
+#[derive(Clone)]
+enum Place<R> {
+    Unchanged(u32),
+    Here(R),
+    Committed(u32),
+}
+
+/// One transition taken by one configuration.
+#[derive(Clone)]
+struct Move<R, V> {
+    state: u32,
+    hash: u32,
+    standing: Standing,
+    /// The first move of the group that has the same output.
+    class: u32,
+    registers: Place<R>,
+    output: Output<V>,
+}
+
+/// A configuration of a drafted group.
+#[derive(Clone, Copy)]
+struct Seat {
+    moved: u32,
+    standing: Standing,
+}
+
+/// A group's successor under one output.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// The group that it extends, or [`NIL`] for a run that starts here.
+    pub source: u32,
+    /// The first edge to the same group, which gathers the pasts of them all.
+    pub leader: u32,
+    /// Whether another edge leads to the same group.
+    pub is_joined: bool,
+    pub accepts: bool,
+    /// Whether it has the group's last use for its past, and may take it.
+    pub stays: bool,
+    pub origin: u64,
+    moved: u32,
+    rank: u32,
+    hash: u32,
+    seats: (u32, u32),
+}
+
+/// What a draft changes in the pools.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    /// The first group that the draft left alone.
+    rest: u32,
+    freed: (usize, usize),
+    added: (usize, usize),
+}
+
+#[derive(Clone)]
+pub struct Frontier<A: Automaton, S: Storage, P: Clone> {
+    groups: Pool<Group<P>, S>,
+    members: Pool<Member<A::Registers>, S>,
+    moves: S::Buffer<Move<A::Registers, A::Values>>,
+    seats: S::Buffer<Seat>,
+    pub edges: S::Buffer<Edge>,
+    /// The new past of each edge that is a leader.
+    pub pasts: S::Buffer<P>,
+    index: Chains<S>,
+    extent: Extent,
+}
+
+impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
+    pub const EMPTY: Self = Self {
+        groups: Pool::EMPTY,
+        members: Pool::EMPTY,
+        moves: Buffer::EMPTY,
+        seats: Buffer::EMPTY,
+        edges: Buffer::EMPTY,
+        pasts: Buffer::EMPTY,
+        index: Chains::EMPTY,
+        extent: Extent { rest: NIL, freed: (0, 0), added: (0, 0) },
+    };
+
+    /// Whether an event changes a key's runs at all.
+    #[inline]
+    pub fn is_woken(runs: &Runs, event: &A::Event) -> bool {
+        (runs.wakes | A::WAKES[0]) & A::kind(event) != 0
+    }
+
+    pub fn past(&self, group: u32) -> &P {
+        &self.groups[group].past
+    }
+
+    pub fn past_mut(&mut self, group: u32) -> &mut P {
+        &mut self.groups[group].past
+    }
+
+    pub fn pasts_of(&self, runs: &Runs) -> impl Iterator<Item = &P> {
+        self.groups.list(runs.first).map(|group| &group.past)
+    }
+
+    pub fn output(&self, edge: &Edge) -> &Output<A::Values> {
+        &self.moves[edge.moved as usize].output
+    }
+
+    fn seats(&self, edge: &Edge) -> &[Seat] {
+        &self.seats[edge.seats.0 as usize..edge.seats.1 as usize]
+    }
+
+    fn registers(&self, moved: u32) -> &A::Registers {
+        match &self.moves[moved as usize].registers {
+            Place::Unchanged(member) | Place::Committed(member) => &self.members[*member].registers,
+            Place::Here(registers) => registers,
+        }
+    }
+
+    /// The registers with which the runs of an edge accept.
+    pub fn accepted(&self, edge: &Edge) -> impl ExactSizeIterator<Item = &A::Registers> {
+        self.seats(edge).iter().map(|seat| self.registers(seat.moved))
+    }
+
+    pub fn leaves_runs(&self) -> bool {
+        self.extent.added.0 > 0
+    }
+
+    fn totals(&self) -> (usize, usize) {
+        let Extent { freed, added, .. } = self.extent;
+        (self.groups.len() - freed.0 + added.0, self.members.len() - freed.1 + added.1)
+    }
+
+    pub fn fits(&self) -> bool {
+        let (groups, members) = self.totals();
+        groups <= self.groups.capacity() && members <= self.members.capacity()
+    }
+
+    /// Whether the draft would fit if only these runs' live groups were left.
+    pub fn would_fit<'r>(&self, runs: impl Iterator<Item = &'r Runs>, is_live: impl Fn(&P) -> bool) -> bool {
+        let (mut groups, mut members) = self.extent.added;
+        for group in runs.flat_map(|runs| self.groups.list(runs.first)).filter(|group| is_live(&group.past)) {
+            groups += 1;
+            members += self.members.list(group.members).count();
+        }
+        groups <= self.groups.capacity() && members <= self.members.capacity()
+    }
+
+    pub fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
+        let Extent { freed, added, .. } = self.extent;
+        // A sweep since the draft may have freed some of its groups already.
+        self.groups.reserve(self.groups.len().saturating_sub(freed.0) + added.0, budget)?;
+        self.members.reserve(self.members.len().saturating_sub(freed.1) + added.1, budget)
+    }
+
+    /// Frees a group, and returns the next one.
+    fn free(&mut self, group: u32) -> u32 {
+        let (Group { mut members, .. }, next) = self.groups.uncons(group);
+        while members != NIL {
+            members = self.members.uncons(members).1;
+        }
+        next
+    }
+
+    /// Keeps the groups whose pasts pass.
+    pub fn retain(&mut self, runs: &mut Runs, mut keep: impl FnMut(&mut P) -> bool) {
+        let (mut previous, mut group) = (NIL, runs.first);
+        while group != NIL {
+            if keep(&mut self.groups[group].past) {
+                (previous, group) = (group, self.groups.next(group));
+                continue;
+            }
+            group = self.free(group);
+            if previous == NIL { runs.first = group } else { self.groups.set_next(previous, group) }
+        }
+    }
+
+    /// Replaces the drafted groups by their successors, whose pasts the caller has filled in.
+    pub fn commit(&mut self, runs: &mut Runs, at: u64) {
+        for moved in self.moves.iter_mut() {
+            if let Place::Unchanged(member) = moved.registers {
+                moved.registers = Place::Here(core::mem::take(&mut self.members[member].registers));
+            }
+        }
+        while runs.first != self.extent.rest {
+            runs.first = self.free(runs.first);
+        }
+        if runs.first == NIL {
+            (runs.wakes, runs.patience) = (0, self.extent.added.0 as u32 + 1);
+        }
+        if self.extent.added.0 > self.extent.freed.0 {
+            runs.patience = runs.patience.saturating_sub(1);
+        }
+        runs.resumes = at + 1;
+        for index in (0..self.edges.len()).rev() {
+            let edge = self.edges[index];
+            if edge.accepts || edge.leader as usize != index {
+                continue;
+            }
+            let mut members = NIL;
+            for seat in (edge.seats.0..edge.seats.1).rev() {
+                let Seat { moved, standing } = self.seats[seat as usize];
+                let moved = &mut self.moves[moved as usize];
+                let registers = match &mut moved.registers {
+                    Place::Here(registers) => core::mem::take(registers),
+                    Place::Committed(member) | Place::Unchanged(member) => self.members[*member].registers.clone(),
+                };
+                members =
+                    self.members.cons(Member { state: moved.state, hash: moved.hash, standing, registers }, members);
+                moved.registers = Place::Committed(members);
+                runs.wakes |= A::WAKES[moved.state as usize];
+            }
+            let past = core::mem::take(&mut self.pasts[index]);
+            runs.first = self.groups.cons(Group { members, rank: edge.rank, origin: edge.origin, past }, runs.first);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+use core::convert::Infallible;
+use core::fmt;
+use core::ops::ControlFlow;
+
+use crate::plan::Plan;
+use crate::query::{Own, Query};
+use crate::storage::{Heap, Storage};
+use crate::window::Cutoff;
+
+/// What one push completed: matches, or rows of totals.
+///
+/// It is lazy, and dropping it costs nothing. [`for_each`](Self::for_each) lends each match, and
+/// a `for` loop gives owned ones. Their order is unspecified, but the same on every run.
+#[must_use = "the matches of this push are lost unless they are read before the next one"]
+pub struct Matches<'a, Q: Query, S: Storage = Heap> {
+    plan: &'a mut Q::Plan<S>,
+    cutoff: Cutoff<Q::Window>,
+    any: bool,
+}
+
+impl<'a, Q: Query, S: Storage> Matches<'a, Q, S> {
+    #[inline(always)]
+    pub(crate) fn new(plan: &'a mut Q::Plan<S>, cutoff: Cutoff<Q::Window>, any: bool) -> Self {
+        Self { plan, cutoff, any }
+    }
+
+    /// Whether the push completed nothing. It takes constant time.
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        !self.any
+    }
+
+    /// Calls `visit` with each match.
+    #[inline(always)]
+    pub fn for_each(self, mut visit: impl FnMut(Q::Match<'_>)) {
+        let Ok(()) = self.try_for_each(|found| {
+            visit(found);
+            Ok::<(), Infallible>(())
+        });
+    }
+
+    /// Calls `visit` with each match until it fails.
+    ///
+    /// # Errors
+    ///
+    /// The first error of `visit`. The remaining matches are not listed.
+    #[inline(always)]
+    pub fn try_for_each<E>(self, mut visit: impl FnMut(Q::Match<'_>) -> Result<(), E>) -> Result<(), E> {
+        if !self.any {
+            return Ok(());
+        }
+        let flow = self
+            .plan
+            .try_for_each(&self.cutoff, |found| visit(found).map_or_else(ControlFlow::Break, ControlFlow::Continue));
+        flow.break_value().map_or(Ok(()), Err)
+    }
+
+    /// The number of matches. It lists them, so use `TOTAL` where there are very many.
+    #[inline]
+    pub fn count(self) -> usize {
+        let mut count = 0;
+        self.for_each(|_| count += 1);
+        count
+    }
+}
+
+impl<Q: Query, S: Storage> fmt::Debug for Matches<'_, Q, S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Matches").field("is_empty", &self.is_empty()).finish_non_exhaustive()
+    }
+}
+
+impl<'a, Q: Own, S: Storage> IntoIterator for Matches<'a, Q, S> {
+    type Item = Q::Owned;
+    type IntoIter = OwnedMatches<'a, Q, S>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        if self.any {
+            self.plan.rewind();
+        }
+        OwnedMatches(self)
+    }
+}
+
+/// Lists [`Matches`] lazily, cloning each one's attributes.
+pub struct OwnedMatches<'a, Q: Query, S: Storage = Heap>(Matches<'a, Q, S>);
+
+impl<Q: Own, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
+    type Item = Q::Owned;
+
+    fn next(&mut self) -> Option<Q::Owned> {
+        let matches = &mut self.0;
+        matches.any.then(|| matches.plan.next(&matches.cutoff))?.map(Q::own)
+    }
+}

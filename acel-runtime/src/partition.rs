@@ -1,0 +1,245 @@
+//! The state of each key.
+
+use core::marker::PhantomData;
+
+use crate::Error;
+use crate::collections::Chains;
+use crate::storage::{Budget, Buffer, Storage, is_oversized};
+use crate::value::{Hasher, hash_with};
+
+/// The attributes by which state is looked up: those of `PARTITION BY`, then those of a `same`
+/// that spans the whole match.
+pub trait Key<E>: Clone {
+    fn of(event: &E) -> Self;
+    fn is_of(&self, event: &E) -> bool;
+    fn hash(event: &E, hasher: &mut Hasher);
+}
+
+/// Chooses between one state for the whole stream and one for each key.
+pub trait Partition<E> {
+    type Key: Clone;
+    type Map<V: Vacant, S: Storage>: Map<E, Self::Key, V>;
+}
+
+/// State that starts empty.
+pub trait Vacant: Clone {
+    const VACANT: Self;
+}
+
+/// Maps an event's key to a slot. Slots are dense, and a sweep renumbers them.
+pub trait Map<E, K, V>: Clone {
+    const EMPTY: Self;
+
+    fn seed(&mut self, seed: u64);
+    fn len(&self) -> usize;
+    fn capacity(&self) -> usize;
+    /// The key's slot, or else the hash to insert it with.
+    fn find(&self, event: &E) -> Result<usize, u32>;
+    fn get(&self, slot: usize) -> &V;
+    fn entry(&mut self, slot: usize) -> (&K, &mut V);
+    /// Adds a vacant value to a map that has room.
+    fn insert(&mut self, hash: u32, event: &E) -> usize;
+    fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error>;
+    /// Offers every value, or the next few, to `is_idle`, and removes those that are.
+    fn sweep(&mut self, everything: bool, budget: &mut Budget, is_idle: impl FnMut(&mut V) -> bool);
+
+    #[inline(always)]
+    fn get_mut<'a>(&'a mut self, slot: usize) -> &'a mut V
+    where
+        K: 'a,
+    {
+        self.entry(slot).1
+    }
+
+    fn count(&self, mut is_live: impl FnMut(&V) -> bool) -> usize {
+        (0..self.len()).filter(|&slot| is_live(self.get(slot))).count()
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.len() == self.capacity()
+    }
+}
+
+pub struct Whole;
+
+impl<E> Partition<E> for Whole {
+    type Key = ();
+    type Map<V: Vacant, S: Storage> = Single<V>;
+}
+
+#[derive(Clone)]
+pub struct Single<V>(V);
+
+impl<E, V: Vacant> Map<E, (), V> for Single<V> {
+    const EMPTY: Self = Self(V::VACANT);
+
+    fn seed(&mut self, _: u64) {}
+
+    fn len(&self) -> usize {
+        1
+    }
+
+    fn capacity(&self) -> usize {
+        usize::MAX
+    }
+
+    #[inline(always)]
+    fn find(&self, _: &E) -> Result<usize, u32> {
+        Ok(0)
+    }
+
+    #[inline(always)]
+    fn get(&self, _: usize) -> &V {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, _: usize) -> (&(), &mut V) {
+        (&(), &mut self.0)
+    }
+
+    fn insert(&mut self, _: u32, _: &E) -> usize {
+        0
+    }
+
+    fn reserve(&mut self, _: &mut Budget) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn sweep(&mut self, _: bool, _: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
+        if is_idle(&mut self.0) {
+            self.0 = V::VACANT;
+        }
+    }
+}
+
+pub struct ByKey<K>(PhantomData<K>);
+
+impl<E, K: Key<E>> Partition<E> for ByKey<K> {
+    type Key = K;
+    type Map<V: Vacant, S: Storage> = Table<K, V, S>;
+}
+
+#[derive(Clone)]
+struct Entry<K, V> {
+    hash: u32,
+    key: K,
+    value: V,
+}
+
+#[derive(Clone)]
+pub struct Table<K: Clone, V: Clone, S: Storage> {
+    entries: S::Buffer<Entry<K, V>>,
+    index: Chains<S>,
+    seed: u64,
+    /// Where the last sweep stopped.
+    hand: usize,
+    /// Keys added since then. Sweeping twice as many keeps idle keys below the live ones.
+    added: usize,
+}
+
+impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
+    fn remove(&mut self, slot: usize) {
+        let last = self.entries.len() - 1;
+        self.index.unlink(self.entries[slot].hash, slot);
+        if slot != last {
+            self.index.unlink(self.entries[last].hash, last);
+            self.index.link(self.entries[last].hash, slot);
+            self.entries.swap(slot, last);
+        }
+        self.entries.pop();
+    }
+
+    #[cold]
+    fn resize(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error> {
+        // A collision costs a mispredicted branch, so small tables are kept sparse.
+        let buckets = capacity * if capacity <= 1024 { 8 } else { 2 };
+        self.entries.reserve(capacity, budget)?;
+        self.index.reset(capacity, buckets, budget)?;
+        for (slot, entry) in self.entries.iter().enumerate() {
+            self.index.link(entry.hash, slot);
+        }
+        self.index.trim(budget);
+        self.entries.set_capacity(capacity, budget)
+    }
+}
+
+impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
+    const EMPTY: Self = Self { entries: Buffer::EMPTY, index: Chains::EMPTY, seed: 0, hand: 0, added: 0 };
+
+    fn seed(&mut self, seed: u64) {
+        self.seed = seed;
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline]
+    fn capacity(&self) -> usize {
+        self.index.capacity()
+    }
+
+    #[inline(always)]
+    fn find(&self, event: &E) -> Result<usize, u32> {
+        let hash = hash_with(self.seed, |hasher| K::hash(event, hasher));
+        let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
+        self.index.find(hash, is_it).ok_or(hash)
+    }
+
+    #[inline(always)]
+    fn get(&self, slot: usize) -> &V {
+        &self.entries[slot].value
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, slot: usize) -> (&K, &mut V) {
+        let entry = &mut self.entries[slot];
+        (&entry.key, &mut entry.value)
+    }
+
+    fn insert(&mut self, hash: u32, event: &E) -> usize {
+        let slot = self.entries.len();
+        // A cloned vector has no spare capacity, and grows here.
+        self.entries.push(Entry { hash, key: K::of(event), value: V::VACANT });
+        self.index.link(hash, slot);
+        self.added += 1;
+        slot
+    }
+
+    fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
+        let len = self.entries.len();
+        if len < self.index.capacity() {
+            return Ok(());
+        }
+        self.resize(S::CAPACITY.unwrap_or(2 * len.max(4)).max(len + 1), budget)
+    }
+
+    fn sweep(&mut self, everything: bool, budget: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
+        let mut visits = self.entries.len();
+        if everything {
+            self.hand = 0;
+        } else {
+            visits = visits.min(2 * self.added + 16);
+        }
+        self.added = 0;
+        while visits > 0 && !self.entries.is_empty() {
+            if self.hand >= self.entries.len() {
+                self.hand = 0;
+            }
+            if is_idle(&mut self.entries[self.hand].value) {
+                self.remove(self.hand);
+                // Where one key is idle more will be, so the next sweep goes further.
+                self.added = (self.added + 1).min(256);
+            } else {
+                self.hand += 1;
+            }
+            visits -= 1;
+        }
+        if S::CAPACITY.is_none() && is_oversized(self.entries.len(), self.index.capacity()) {
+            let _ = self.resize(self.index.capacity() / 4, budget);
+        }
+    }
+}

@@ -1,0 +1,313 @@
+//! The plan that runs every automaton: a frontier of groups, whose pasts are in the store.
+
+mod absence;
+
+use absence::Absences;
+
+use super::Plan;
+use crate::Error;
+use crate::collections::{Id, NIL};
+use crate::frontier::{Automaton, Edge, Frontier, Input, Runs};
+use crate::partition::{Map, Vacant};
+use crate::query::{Keys, Paths, Stamp};
+use crate::storage::{Budget, Storage};
+use crate::store::{Need, Node, Past, Role, Roots, Store};
+use crate::window::{Cutoff, Tick, Window};
+
+/// An automaton whose outputs go into a store.
+pub trait Recording: Automaton + Paths {
+    /// [`Fixed<0>`](crate::Fixed) unless the query ends in an absence, so that none pays for it.
+    type Absences<S: Storage>: Storage;
+
+    fn with_values(data: Self::Data, values: &Self::Values) -> Self::Data;
+    /// Whether the event's type is one that the closing `NOT` could match.
+    fn may_forbid(event: &Self::Event) -> bool;
+    fn forbids(parameters: &Self::Parameters, event: &Self::Event, registers: &Self::Registers) -> bool;
+}
+
+#[derive(Clone)]
+pub struct KeyState<Q: Recording> {
+    runs: Runs,
+    /// The newest match that waits for an absence, and the latest start of any.
+    waiting: Past<Stamp<Q>>,
+}
+
+impl<Q: Recording> Vacant for KeyState<Q> {
+    const VACANT: Self = Self { runs: Runs::VACANT, waiting: Past { node: 0, start: Q::Window::ORIGIN } };
+}
+
+/// Everything that links into the store.
+#[derive(Clone)]
+struct Live<Q: Recording, S: Storage> {
+    keys: Keys<Q, KeyState<Q>, S>,
+    frontier: Frontier<Q, S, Past<Stamp<Q>>>,
+    absences: Absences<Q, Q::Absences<S>>,
+}
+
+impl<Q: Recording, S: Storage> Live<Q, S> {
+    fn is_live(&self, key: &KeyState<Q>, cutoff: &Cutoff<Q::Window>) -> bool {
+        key.waiting.is_live(cutoff) || self.frontier.pasts_of(&key.runs).any(|past| past.is_live(cutoff))
+    }
+
+    /// The matches that the draft leaves waiting.
+    fn waits(&self) -> usize {
+        let accepting = self.frontier.edges.iter().filter(|edge| Q::ABSENCE && edge.accepts);
+        accepting.map(|edge| self.frontier.accepted(edge).len()).sum()
+    }
+}
+
+impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
+    fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
+        self.absences.expire(cutoff, budget);
+        self.keys.sweep(everything, budget, |key| {
+            // One live group is proof enough, and the next event of the key drops the others.
+            let is_live = |past: &Past<_>| past.is_live(cutoff);
+            if everything || !self.frontier.pasts_of(&key.runs).next().is_some_and(is_live) {
+                self.frontier.retain(&mut key.runs, |past| is_live(past));
+            }
+            key.runs.is_empty() && !key.waiting.is_live(cutoff)
+        });
+    }
+
+    fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
+        for slot in 0..self.keys.len() {
+            self.frontier.retain(&mut self.keys.get_mut(slot).runs, |past| {
+                past.visit(cutoff, &mut visit);
+                true
+            });
+        }
+        self.absences.visit(cutoff, visit);
+    }
+
+    fn reserve(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error> {
+        self.frontier.reserve(budget)?;
+        self.absences.reserve(self.waits(), budget)?;
+        if need.key { self.keys.reserve(budget) } else { Ok(()) }
+    }
+
+    fn would_fit(&self, need: &Need, cutoff: &Cutoff<Q::Window>) -> bool {
+        let runs = (0..self.keys.len()).map(|slot| &self.keys.get(slot).runs);
+        self.frontier.would_fit(runs, |past| past.is_live(cutoff))
+            && (!need.key || self.keys.count(|key| self.is_live(key, cutoff)) < self.keys.capacity())
+    }
+}
+
+#[derive(Clone)]
+pub struct General<Q: Recording, S: Storage> {
+    store: Store<Q, S>,
+    live: Live<Q, S>,
+    root: Id,
+}
+
+impl<Q: Recording, S: Storage> General<Q, S> {
+    fn marks(&self, edge: &Edge) -> bool {
+        edge.accepts || edge.source == NIL || self.live.frontier.output(edge).label != 0
+    }
+
+    fn source(&self, edge: &Edge, tick: &Tick<Q::Window>) -> Past<Stamp<Q>> {
+        if edge.source == NIL {
+            Past { node: 0, start: tick.cutoff.now }
+        } else {
+            *self.live.frontier.past(edge.source)
+        }
+    }
+
+    /// What committing the draft adds to the store, at most.
+    fn need(&mut self, event: &Q::Event, tick: &Tick<Q::Window>) -> Need {
+        let (mut marks, mut copies, mut own_records) = (0, 0, 0);
+        for index in 0..self.live.frontier.edges.len() {
+            let edge = self.live.frontier.edges[index];
+            // The new pasts are still empty, and lend their `node` to count each leader's spines.
+            let spines = self.live.frontier.pasts[edge.leader as usize].node;
+            if self.marks(&edge) {
+                marks += 1;
+                own_records += usize::from(Q::has_values(self.live.frontier.output(&edge).label));
+            } else if edge.is_joined {
+                let spines = (spines + Id::from(self.store.spine(self.source(&edge, tick).node, &tick.cutoff))).min(64);
+                self.live.frontier.pasts[edge.leader as usize].node = spines;
+                copies += spines as usize;
+            }
+        }
+        self.live.frontier.pasts.iter_mut().for_each(|past| past.node = 0);
+        let records = own_records + usize::from(marks > own_records);
+        Need { nodes: marks + copies, heap_bytes: records * Q::heap_bytes(event), key: false }
+    }
+
+    fn join(&mut self, leader: u32, past: Past<Stamp<Q>>, fresh: Id, cutoff: &Cutoff<Q::Window>) {
+        let gathered = &mut self.live.frontier.pasts[leader as usize];
+        if gathered.node == 0 {
+            *gathered = past;
+        } else {
+            let start = if past.start > gathered.start { past.start } else { gathered.start };
+            *gathered = Past { node: self.store.unite(gathered.node, past.node, fresh, cutoff), start };
+        }
+    }
+
+    /// Gives each drafted group its past. Marks come first: among themselves they unite in place.
+    fn extend(&mut self, slot: Option<usize>, event: &Q::Event, tick: &Tick<Q::Window>, budget: &mut Budget) {
+        let (fresh, mut shared) = (self.store.nodes.head, None);
+        for index in 0..self.live.frontier.edges.len() {
+            let edge = self.live.frontier.edges[index];
+            if !self.marks(&edge) {
+                continue;
+            }
+            let (source, output) = (self.source(&edge, tick), self.live.frontier.output(&edge));
+            let mut record = |data| self.store.record(data, Q::heap_bytes(event), tick, budget);
+            let record = if Q::has_values(output.label) {
+                record(Q::with_values(Q::keep(event), &output.values))
+            } else {
+                *shared.get_or_insert_with(|| record(Q::keep(event)))
+            };
+            let (start, role) = (source.start, Role::new(edge.source == NIL, false));
+            let node = self.store.nodes.push(Node {
+                record,
+                start,
+                before: source.node,
+                label: output.label,
+                role,
+                ..Node::default()
+            });
+            match slot {
+                _ if !edge.accepts => self.join(edge.leader, Past { node, start }, fresh, &tick.cutoff),
+                Some(slot) if Q::ABSENCE => {
+                    for registers in self.live.frontier.accepted(&edge) {
+                        let waiting = &mut self.live.keys.get_mut(slot).waiting;
+                        self.live.absences.wait(waiting, edge.origin, Past { node, start }, registers.clone());
+                    }
+                }
+                _ => self.root = self.store.unite(node, self.root, fresh, &tick.cutoff),
+            }
+        }
+        for index in 0..self.live.frontier.edges.len() {
+            let edge = self.live.frontier.edges[index];
+            if !self.marks(&edge) {
+                self.join(edge.leader, self.source(&edge, tick), fresh, &tick.cutoff);
+            }
+        }
+    }
+
+    fn update(
+        &mut self,
+        parameters: &Q::Parameters,
+        event: &Q::Event,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        self.root = 0;
+        loop {
+            let found = self.live.keys.find(event);
+            let runs = found.map_or(Runs::VACANT, |slot| self.live.keys.get(slot).runs);
+            let is_woken = Frontier::<Q, S, Past<Stamp<Q>>>::is_woken(&runs, event);
+            let mut need = Need::default();
+            if is_woken {
+                let origin = if Q::ABSENCE { self.live.absences.next_origin() } else { tick.at };
+                let input = Input {
+                    parameters,
+                    event,
+                    at: tick.at,
+                    origin: tick.cutoff.admits(tick.cutoff.now).then_some(origin),
+                };
+                self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
+                let waits = self.live.waits();
+                need = Need {
+                    key: found.is_err() && (self.live.frontier.leaves_runs() || waits > 0),
+                    ..self.need(event, tick)
+                };
+                let fits = self.live.frontier.fits()
+                    && self.live.absences.fits(waits)
+                    && !(need.key && self.live.keys.is_full());
+                if !fits || !self.store.claim(&need, budget) {
+                    self.store.make_room(&need, &mut self.live, *tick, Q::ABSENCE, budget)?;
+                    continue;
+                }
+            }
+
+            if let (true, Ok(slot)) = (Q::may_forbid(event), found) {
+                let forbids = |registers: &Q::Registers| Q::forbids(parameters, event, registers);
+                self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, &tick.cutoff, forbids);
+            }
+            if is_woken {
+                let slot = found
+                    .or_else(|hash| if need.key { Ok(self.live.keys.insert(hash, event)) } else { Err(hash) })
+                    .ok();
+                if Q::ABSENCE && self.live.frontier.edges.iter().any(|edge| edge.source == NIL) {
+                    self.live.absences.open(tick.cutoff.now);
+                }
+                self.extend(slot, event, tick, budget);
+                if let Some(slot) = slot {
+                    self.live.frontier.commit(&mut self.live.keys.get_mut(slot).runs, tick.at);
+                }
+                if Q::CONSUME && self.root != 0 {
+                    self.consume(event);
+                }
+            }
+            return Ok(());
+        }
+    }
+}
+
+impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
+    const EMPTY: Self = Self {
+        store: Store::EMPTY,
+        live: Live { keys: Map::EMPTY, frontier: Frontier::EMPTY, absences: Absences::EMPTY },
+        root: 0,
+    };
+
+    fn seed(&mut self, seed: u64) {
+        self.live.keys.seed(seed);
+    }
+
+    #[inline]
+    fn push(
+        &mut self,
+        parameters: &Q::Parameters,
+        event: &Q::Event,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) -> Result<bool, Error> {
+        let is_relevant = (Q::kind(event) & Q::RELEVANT != 0 || Q::may_forbid(event)) && Q::in_partition(event);
+        if is_relevant {
+            self.update(parameters, event, tick, budget)?;
+        }
+        Ok(self.advance(tick, budget) || (is_relevant && self.root != 0))
+    }
+
+    #[inline]
+    fn advance(&mut self, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
+        Q::ABSENCE && self.live.absences.advance(tick)
+    }
+
+    fn rewind(&mut self) {
+        if Q::ABSENCE {
+            self.store.walk.clear();
+            self.live.absences.rewind();
+        } else {
+            self.store.walk.begin(self.root, false);
+        }
+    }
+
+    fn next(&mut self, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
+        if !Q::ABSENCE {
+            return self.store.next(cutoff);
+        }
+        let cutoff = Cutoff { now: self.live.absences.last_live(), ..*cutoff };
+        while !self.store.advance(&cutoff) {
+            self.store.walk.begin(self.live.absences.next_due()?, false);
+        }
+        Some(self.store.current())
+    }
+
+    fn consume(&mut self, event: &Q::Event) {
+        if let Ok(slot) = self.live.keys.find(event) {
+            self.live.frontier.retain(&mut self.live.keys.get_mut(slot).runs, |_| false);
+        }
+    }
+
+    fn census(&self, cutoff: &Cutoff<Q::Window>) -> (usize, usize) {
+        (self.live.keys.count(|key| self.live.is_live(key, cutoff)), self.store.kept(cutoff))
+    }
+
+    fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        self.store.horizon(cutoff)
+    }
+}

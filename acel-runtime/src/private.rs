@@ -1,0 +1,102 @@
+//! What generated code calls. None of it is public API.
+
+#[cfg(feature = "alloc")]
+pub use alloc::vec::Vec;
+pub use core::clone::Clone;
+pub use core::default::Default;
+pub use core::option::Option::{self, None, Some};
+pub use core::result::Result::{self, Ok};
+pub use core::{fmt, matches};
+
+#[cfg(feature = "serde")]
+pub use serde;
+
+#[cfg(feature = "totals")]
+pub use crate::Integer;
+pub use crate::aggregate::{Avg, Count, Custom, First, Fold, Last, Max, Min, Range, Sum};
+pub use crate::engine::Engine;
+pub use crate::explain::explanation;
+pub use crate::frontier::{ACCEPT, Automaton, Output, Selection};
+#[cfg(feature = "serde")]
+pub use crate::json::{Many, Object};
+pub use crate::partition::{ByKey, Key, Whole};
+pub use crate::path::{Mark, Path};
+pub use crate::plan::deadline::Deadline;
+pub use crate::plan::general::{General, Recording};
+pub use crate::plan::run::{Neighbours, Run};
+pub use crate::plan::sequence::{NoStep, Sequence, StepAfter, Steps};
+pub use crate::query::{KeyOf, Own, Paths, Query, Time};
+pub use crate::time::NO_TIME;
+#[cfg(feature = "totals")]
+pub use crate::totals::{
+    Edge, NeedsHeap, Totalling, Totals,
+    tiling::Tiles,
+    weight::{Amount, Averaged, Extremes, Summed, Weight, average},
+};
+pub use crate::value::{
+    HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, is_key, less, present, same,
+};
+pub use crate::window::{LastEvents, LastSpan, Unbounded};
+pub use crate::{
+    __if_alloc as if_alloc, __if_serde as if_serde, __with_totals as with_totals, Aggregate, Bag, Compiled, Error,
+    Explanation, Fixed, Heap, Matcher, Matches, NoTime, Stats, Storage, Summable, Timestamp, Variable,
+};
+
+/// The type of an event's `N`th attribute, which need not be in scope where a query is.
+///
+/// The derive cannot know this crate's name, so it hands types over through a trait of `core`.
+pub type Attribute<E, const N: usize> = <<E as core::ops::BitXor<[(); N]>>::Output as Phantom>::Type;
+
+pub trait Phantom {
+    type Type;
+}
+
+impl<T> Phantom for core::marker::PhantomData<T> {
+    type Type = T;
+}
+
+// A `cfg` in generated code would ask the user's crate for its features. These ask this one.
+
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_alloc {
+    ($($tokens:tt)*) => { $($tokens)* };
+}
+
+#[cfg(not(feature = "alloc"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_alloc {
+    ($($tokens:tt)*) => {};
+}
+
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_serde {
+    ($($tokens:tt)*) => { $($tokens)* };
+}
+
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_serde {
+    ($($tokens:tt)*) => {};
+}
+
+#[cfg(feature = "totals")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_totals {
+    ($($tokens:tt)*) => { $($tokens)* };
+}
+
+#[cfg(not(feature = "totals"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_totals {
+    ($($tokens:tt)*) => {
+        ::core::compile_error!("`TOTAL` needs the `totals` feature of acel, which is on by default");
+    };
+}

@@ -1,0 +1,61 @@
+//! What the macro implements for every query. Each plan asks for a little more.
+
+use crate::Error;
+use crate::partition::Partition;
+use crate::path::Path;
+use crate::plan::Plan;
+use crate::storage::Storage;
+use crate::value::Hasher;
+use crate::window::Window;
+
+/// A compiled query. The type is a marker: the state is in an [`Engine`](crate::engine::Engine).
+pub trait Query: Copy + 'static {
+    type Event;
+    type Time: Copy;
+    type Parameters;
+    type Window: Window;
+    type Partition: Partition<Self::Event>;
+    type Match<'a>;
+    type Plan<S: Storage>: Plan<Self>;
+
+    /// The query's tokens in a canonical spelling. Checkpoints store it, so it must never change.
+    const TEXT: &'static str;
+    const CONSUME: bool;
+    const PARTITIONED: bool;
+
+    fn window(parameters: &Self::Parameters) -> Result<Self::Window, Error>;
+    fn time(event: &Self::Event) -> Self::Time;
+    fn clock(time: Self::Time) -> Time<Self>;
+    /// Whether the event has the attributes of `PARTITION BY`.
+    fn in_partition(event: &Self::Event) -> bool;
+    /// Hashes those attributes.
+    fn route(event: &Self::Event, hasher: &mut Hasher);
+}
+
+/// A query whose results can outlive the matcher.
+pub trait Own: Query {
+    type Owned;
+
+    fn own(found: Self::Match<'_>) -> Self::Owned;
+}
+
+/// A query whose matches are paths through a [`Store`](crate::store::Store).
+pub trait Paths: Query {
+    /// The attributes that matches need of one event.
+    type Data: Clone + Default;
+    /// The aggregates that are folded on the way along a path, from its end to its start.
+    type Partial: Clone + Default;
+
+    /// The fewest marks that a match has, where the nodes do not ensure it.
+    const SHORTEST: usize = 1;
+
+    fn keep(event: &Self::Event) -> Self::Data;
+    fn heap_bytes(event: &Self::Event) -> usize;
+    fn absorb(partial: &mut Self::Partial, label: u16, data: &Self::Data);
+    fn view<'a>(path: Path<'a, Self>, partial: &Self::Partial) -> Self::Match<'a>;
+}
+
+pub type Time<Q> = <<Q as Query>::Window as Window>::Time;
+pub type Stamp<Q> = <<Q as Query>::Window as Window>::Stamp;
+pub type KeyOf<Q> = <<Q as Query>::Partition as Partition<<Q as Query>::Event>>::Key;
+pub type Keys<Q, V, S> = <<Q as Query>::Partition as Partition<<Q as Query>::Event>>::Map<V, S>;

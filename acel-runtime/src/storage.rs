@@ -1,0 +1,195 @@
+//! Where a matcher's state lives, and how much of it there may be.
+
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+use core::ops::DerefMut;
+
+use arrayvec::ArrayVec;
+
+use crate::Error;
+
+/// The limit on a new matcher's state, in bytes: 1 GiB, or all that a small target can address.
+pub const DEFAULT_LIMIT: usize = if usize::BITS > 30 { (1u64 << 30) as usize } else { usize::MAX };
+
+/// Where a matcher keeps its state: [`Heap`] or [`Fixed`].
+pub trait Storage: Copy + 'static + sealed::Sealed {
+    #[doc(hidden)]
+    type Buffer<T: Clone>: Buffer<T>;
+
+    /// The capacity of every buffer, if they cannot grow.
+    #[doc(hidden)]
+    const CAPACITY: Option<usize>;
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::Heap {}
+    impl<const N: usize> Sealed for super::Fixed<N> {}
+}
+
+/// State on the heap, which grows and shrinks within a limit.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Heap;
+
+/// State inside the matcher itself, in tables of `N` entries each.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Fixed<const N: usize>;
+
+#[cfg(feature = "alloc")]
+impl Storage for Heap {
+    type Buffer<T: Clone> = Vec<T>;
+    const CAPACITY: Option<usize> = None;
+}
+
+// Nothing constructs this matcher, but `Heap` is still the default of every query's type.
+#[cfg(not(feature = "alloc"))]
+impl Storage for Heap {
+    type Buffer<T: Clone> = ArrayVec<T, 0>;
+    const CAPACITY: Option<usize> = Some(0);
+}
+
+impl<const N: usize> Storage for Fixed<N> {
+    type Buffer<T: Clone> = ArrayVec<T, N>;
+    const CAPACITY: Option<usize> = Some(N);
+}
+
+/// The bytes that a matcher holds on the heap, and the most that it may.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    pub limit: usize,
+    pub used: usize,
+}
+
+impl Budget {
+    pub fn check(&self, bytes: usize) -> Result<(), Error> {
+        if bytes == 0 || self.used.saturating_add(bytes) <= self.limit {
+            Ok(())
+        } else {
+            Err(Error::LimitReached { limit: self.limit })
+        }
+    }
+}
+
+/// A vector whose growth can fail. Callers reserve first and change things after, which is how a
+/// refused push leaves no trace.
+pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
+    const EMPTY: Self;
+
+    fn capacity(&self) -> usize;
+
+    /// Grows or shrinks to hold `capacity` items.
+    fn set_capacity(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error>;
+
+    fn push(&mut self, item: T);
+
+    fn pop(&mut self) -> Option<T>;
+
+    fn truncate(&mut self, len: usize);
+
+    #[inline]
+    fn reserve(&mut self, total: usize, budget: &mut Budget) -> Result<(), Error> {
+        if total <= self.capacity() {
+            return Ok(());
+        }
+        self.set_capacity(total.max(2 * self.capacity()).max(4), budget)
+            .or_else(|_| self.set_capacity(total + total / 8, budget))
+    }
+
+    #[inline]
+    fn try_push(&mut self, item: T, budget: &mut Budget) -> Result<(), Error> {
+        self.reserve(self.len() + 1, budget)?;
+        self.push(item);
+        Ok(())
+    }
+
+    #[inline]
+    fn resize(&mut self, len: usize, filler: T) {
+        self.truncate(len);
+        while self.len() < len {
+            self.push(filler.clone());
+        }
+    }
+
+    /// Gives memory back after a burst.
+    fn trim(&mut self, budget: &mut Budget) {
+        if is_oversized(self.len(), self.capacity()) {
+            let _ = self.set_capacity(self.capacity() / 4, budget);
+        }
+    }
+}
+
+/// Whether a table should shrink. Small ones never do, so a steady stream allocates nothing.
+pub fn is_oversized(len: usize, capacity: usize) -> bool {
+    capacity > 4096 && len < capacity / 16
+}
+
+#[cfg(feature = "alloc")]
+impl<T: Clone> Buffer<T> for Vec<T> {
+    const EMPTY: Self = Vec::new();
+
+    #[inline]
+    fn capacity(&self) -> usize {
+        self.capacity()
+    }
+
+    #[cold]
+    fn set_capacity(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error> {
+        let before = self.capacity();
+        if capacity > before {
+            budget.check((capacity - before).saturating_mul(size_of::<T>()))?;
+            // Tables link their entries with 32-bit indices.
+            if capacity >= u32::MAX as usize || self.try_reserve_exact(capacity - self.len()).is_err() {
+                return Err(Error::LimitReached { limit: budget.used });
+            }
+        } else {
+            self.shrink_to(capacity);
+        }
+        budget.used = (budget.used + self.capacity() * size_of::<T>()).saturating_sub(before * size_of::<T>());
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, item: T) {
+        self.push(item);
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<T> {
+        self.pop()
+    }
+
+    #[inline]
+    fn truncate(&mut self, len: usize) {
+        self.truncate(len);
+    }
+}
+
+impl<T: Clone, const N: usize> Buffer<T> for ArrayVec<T, N> {
+    const EMPTY: Self = ArrayVec::new_const();
+
+    #[inline]
+    fn capacity(&self) -> usize {
+        N
+    }
+
+    fn set_capacity(&mut self, capacity: usize, _: &mut Budget) -> Result<(), Error> {
+        if capacity <= N { Ok(()) } else { Err(Error::StorageFull { capacity: N }) }
+    }
+
+    #[inline]
+    fn push(&mut self, item: T) {
+        self.push(item);
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<T> {
+        self.pop()
+    }
+
+    #[inline]
+    fn truncate(&mut self, len: usize) {
+        self.truncate(len);
+    }
+}

@@ -1,0 +1,193 @@
+//! The pasts of all runs, shared as a graph whose paths are the matches.
+//!
+//! A record holds one event. A node marks a record and links back to the pasts that it extends.
+//! Both are made in time order, so a window frees them from the tails of two rings.
+
+mod room;
+mod walk;
+
+pub use room::{Holder, Need, Roots};
+pub use walk::{Frame, Reader, Walk};
+
+use crate::collections::{Id, Ring};
+use crate::query::{Paths, Stamp, Time};
+use crate::storage::{Budget, Storage};
+use crate::window::{Cutoff, Tick, Window};
+
+#[derive(Clone)]
+pub struct Record<Q: Paths> {
+    pub at: u64,
+    time: Time<Q>,
+    heap_bytes: u32,
+    /// Used by the collector alone.
+    forward: u32,
+    pub data: Q::Data,
+}
+
+impl<Q: Paths> Default for Record<Q> {
+    fn default() -> Self {
+        Self { at: 0, time: Q::Window::NEVER, heap_bytes: 0, forward: 0, data: Q::Data::default() }
+    }
+}
+
+impl<Q: Paths> Record<Q> {
+    #[inline]
+    fn stamp(&self) -> Stamp<Q> {
+        Q::Window::stamp(self.at, self.time)
+    }
+}
+
+/// A mark, and the root of a leftist heap of alternatives ordered by `start`. The order lets
+/// enumeration stop at the first one that has left the window.
+#[derive(Clone, Copy, Default)]
+pub struct Node<T> {
+    pub record: Id,
+    /// The latest start of any path through this mark.
+    pub start: T,
+    /// The pasts that this mark extends.
+    pub before: Id,
+    pub left: Id,
+    pub right: Id,
+    pub label: u16,
+    /// The length of the right spine below this node.
+    pub spine: u8,
+    pub role: Role,
+    pub forward: u32,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Inner,
+    /// A path may start here.
+    First,
+    /// The mark also extends its `left` alternatives, as the body of a `+` does.
+    Repeating,
+    FirstRepeating,
+}
+
+impl Role {
+    #[inline(always)]
+    pub fn new(first: bool, repeats: bool) -> Self {
+        match (first, repeats) {
+            (false, false) => Self::Inner,
+            (true, false) => Self::First,
+            (false, true) => Self::Repeating,
+            (true, true) => Self::FirstRepeating,
+        }
+    }
+}
+
+/// A set of pasts. Its latest start is at hand, so testing it against the window loads no node.
+#[derive(Clone, Copy, Default)]
+pub struct Past<T> {
+    pub node: Id,
+    pub start: T,
+}
+
+impl<T: Copy> Past<T> {
+    #[inline(always)]
+    pub fn is_live<W: Window<Stamp = T>>(&self, cutoff: &Cutoff<W>) -> bool {
+        self.node != 0 && cutoff.admits(self.start)
+    }
+
+    #[inline(always)]
+    pub fn live_node<W: Window<Stamp = T>>(&self, cutoff: &Cutoff<W>) -> Id {
+        if cutoff.admits(self.start) { self.node } else { 0 }
+    }
+
+    pub fn visit<W: Window<Stamp = T>>(&mut self, cutoff: &Cutoff<W>, mut visit: impl FnMut(&mut Id)) {
+        if self.is_live(cutoff) {
+            visit(&mut self.node);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Store<Q: Paths, S: Storage> {
+    pub records: Ring<Record<Q>, S>,
+    pub nodes: Ring<Node<Stamp<Q>>, S>,
+    /// How many nodes and records can be added before the next round of housekeeping.
+    credit: usize,
+    pub walk: Walk<Q, S>,
+}
+
+impl<Q: Paths, S: Storage> Store<Q, S> {
+    pub const EMPTY: Self = Self { records: Ring::EMPTY, nodes: Ring::EMPTY, credit: 0, walk: Walk::EMPTY };
+
+    #[inline(always)]
+    pub fn has_credit(&self, nodes: usize) -> bool {
+        nodes <= self.credit
+    }
+
+    /// Claims room for `need`, which must then be used at once.
+    #[inline(always)]
+    pub fn claim(&mut self, need: &Need, budget: &Budget) -> bool {
+        let fits = need.nodes <= self.credit && budget.check(need.heap_bytes).is_ok();
+        if fits {
+            self.credit -= need.nodes;
+        }
+        fits
+    }
+
+    #[inline(always)]
+    pub fn record(&mut self, data: Q::Data, heap_bytes: usize, tick: &Tick<Q::Window>, budget: &mut Budget) -> Id {
+        let heap_bytes = u32::try_from(heap_bytes).unwrap_or(u32::MAX);
+        budget.used += heap_bytes as usize;
+        self.records.push(Record { at: tick.at, time: tick.time, heap_bytes, forward: 0, data })
+    }
+
+    #[inline(always)]
+    pub fn live(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> Option<&Node<Stamp<Q>>> {
+        (id >= self.nodes.tail).then(|| &self.nodes[id]).filter(|node| cutoff.admits(node.start))
+    }
+
+    /// The length of a heap's right spine, which bounds the copies that uniting it makes.
+    pub fn spine(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> u8 {
+        self.live(id, cutoff).map_or(0, |node| node.spine + 1)
+    }
+
+    /// Unites two heaps. Nodes from `fresh` on belong to this heap alone, and change in place.
+    pub fn unite(&mut self, newer: Id, older: Id, fresh: Id, cutoff: &Cutoff<Q::Window>) -> Id {
+        let (top, other) = match (self.live(newer, cutoff), self.live(older, cutoff)) {
+            (None, None) => return 0,
+            (Some(_), None) => return newer,
+            (None, Some(_)) => return older,
+            (Some(a), Some(b)) if b.start > a.start => (older, newer),
+            _ => (newer, older),
+        };
+        let mut node = self.nodes[top];
+        node.right = self.unite(other, node.right, fresh, cutoff);
+        let (left, right) = (self.spine(node.left, cutoff), self.spine(node.right, cutoff));
+        if left < right {
+            core::mem::swap(&mut node.left, &mut node.right);
+        }
+        node.spine = left.min(right);
+        if top < fresh {
+            return self.nodes.push(node);
+        }
+        self.nodes[top] = node;
+        top
+    }
+
+    /// The first record inside the window.
+    fn first_record(&self, cutoff: &Cutoff<Q::Window>) -> Id {
+        self.records.first(|record| cutoff.admits(record.stamp()))
+    }
+
+    /// The first node inside the window, in a plan whose nodes are in the order of their starts.
+    pub fn first_node(&self, cutoff: &Cutoff<Q::Window>) -> Id {
+        self.nodes.first(|node| cutoff.admits(node.start))
+    }
+
+    /// The number of records inside the window.
+    pub fn kept(&self, cutoff: &Cutoff<Q::Window>) -> usize {
+        (self.records.head - self.first_record(cutoff)) as usize
+    }
+
+    /// The earliest position at which a later match can start, if it is in the past.
+    pub fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        let first = self.first_record(cutoff);
+        (first < self.records.head).then(|| self.records[first].at)
+    }
+}

@@ -1,0 +1,211 @@
+//! Makes room in a store: by age first, then by collecting garbage, then by growing.
+
+use super::{Record, Store};
+use crate::Error;
+use crate::collections::Id;
+use crate::partition::Map;
+use crate::query::{KeyOf, Paths, Query};
+use crate::storage::{Budget, Storage};
+use crate::window::{Cutoff, Tick, Window};
+
+/// Nodes between two rounds of housekeeping. A round frees up to four times as many.
+const ROUND: usize = 256;
+
+/// What one push adds. It never adds more records than nodes, so one number serves both.
+#[derive(Clone, Copy, Default)]
+pub struct Need {
+    pub nodes: usize,
+    pub heap_bytes: usize,
+    pub key: bool,
+}
+
+/// The state from which a plan links into its store.
+pub trait Roots<Q: Query> {
+    /// Drops what has left the window, everywhere or in the next few keys.
+    fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget);
+    /// Visits each link that is still inside the window.
+    fn visit(&mut self, cutoff: &Cutoff<Q::Window>, visit: impl FnMut(&mut Id));
+    fn reserve(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error>;
+    /// Whether a full sweep would leave room without growing.
+    fn would_fit(&self, need: &Need, cutoff: &Cutoff<Q::Window>) -> bool;
+}
+
+/// A key's state in a plan that has no other roots.
+pub trait Holder<Q: Query> {
+    fn is_live(&self, cutoff: &Cutoff<Q::Window>) -> bool;
+    fn visit(&mut self, cutoff: &Cutoff<Q::Window>, visit: impl FnMut(&mut Id));
+}
+
+impl<Q: Query, V: Holder<Q>, M: Map<Q::Event, KeyOf<Q>, V>> Roots<Q> for (&mut M, core::marker::PhantomData<V>) {
+    fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
+        self.0.sweep(everything, budget, |state| !state.is_live(cutoff));
+    }
+
+    fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
+        for slot in 0..self.0.len() {
+            self.0.get_mut(slot).visit(cutoff, &mut visit);
+        }
+    }
+
+    fn reserve(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error> {
+        if need.key { self.0.reserve(budget) } else { Ok(()) }
+    }
+
+    fn would_fit(&self, need: &Need, cutoff: &Cutoff<Q::Window>) -> bool {
+        !need.key || !self.0.is_full() || self.0.count(|state| !state.is_live(cutoff)) > 0
+    }
+}
+
+impl<Q: Paths, S: Storage> Store<Q, S> {
+    /// Makes `need` fit, or fails with every future match intact. Links and key slots may change.
+    ///
+    /// With `reports_expired`, what leaves the window at this tick is still to be reported.
+    #[cold]
+    #[inline(never)]
+    pub fn make_room(
+        &mut self,
+        need: &Need,
+        roots: &mut impl Roots<Q>,
+        tick: Tick<Q::Window>,
+        reports_expired: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let before = tick.before();
+        self.expire(&before, need.nodes + 4 * ROUND, budget);
+        roots.sweep(&before, false, budget);
+        if !self.fits(need, budget) || roots.reserve(need, budget).is_err() {
+            self.mark(roots, &before);
+            self.compact(roots, &before, budget);
+            if let Err(error) = self.grow(need, budget).and_then(|()| roots.reserve(need, budget)) {
+                // The push may still fail, so nothing more is freed unless that is sure to help.
+                let (records, nodes, heap_bytes) = self.mark(roots, &tick.cutoff);
+                let helps = !reports_expired
+                    && records + need.nodes <= self.records.capacity()
+                    && nodes + need.nodes <= self.nodes.capacity()
+                    && budget.check(need.heap_bytes.saturating_sub(heap_bytes)).is_ok()
+                    && roots.would_fit(need, &tick.cutoff);
+                if !helps {
+                    return Err(error);
+                }
+                self.compact(roots, &tick.cutoff, budget);
+            }
+        } else if need.nodes <= ROUND {
+            self.records.trim(budget);
+            self.nodes.trim(budget);
+        }
+        self.credit = self.records.room().min(self.nodes.room()).min(ROUND.max(need.nodes));
+        Ok(())
+    }
+
+    fn fits(&self, need: &Need, budget: &Budget) -> bool {
+        need.nodes <= self.records.room() && need.nodes <= self.nodes.room() && budget.check(need.heap_bytes).is_ok()
+    }
+
+    /// Leaves the rings at most a quarter full if it can, so that collections are rare.
+    fn grow(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error> {
+        let (records, nodes) = (self.records.len() + need.nodes, self.nodes.len() + need.nodes);
+        self.records.reserve(records, budget)?;
+        self.nodes.reserve(nodes, budget)?;
+        budget.check(need.heap_bytes)?;
+        let roomy = |len: usize, capacity: usize| if len > capacity / 4 || capacity < ROUND { 2 * capacity } else { 0 };
+        budget.used += need.heap_bytes;
+        let _ = self.records.reserve(roomy(records, self.records.capacity()), budget);
+        let _ = self.nodes.reserve(roomy(nodes, self.nodes.capacity()), budget);
+        budget.used -= need.heap_bytes;
+        Ok(())
+    }
+
+    fn expire(&mut self, cutoff: &Cutoff<Q::Window>, most: usize, budget: &mut Budget) {
+        if !Q::Window::BOUNDED {
+            return;
+        }
+        let end = self.nodes.head.min(self.nodes.tail + most as Id);
+        self.nodes.tail = (self.nodes.tail..end).find(|&id| cutoff.admits(self.nodes[id].start)).unwrap_or(end);
+        let mut tail = self.first_record(cutoff);
+        if core::mem::needs_drop::<Q::Data>() {
+            tail = tail.min(self.records.tail + most as Id);
+            (self.records.tail..tail).for_each(|id| self.release(id, budget));
+        }
+        self.records.tail = tail;
+    }
+
+    fn release(&mut self, id: Id, budget: &mut Budget) {
+        let record: Record<Q> = core::mem::take(&mut self.records[id]);
+        budget.used = budget.used.saturating_sub(record.heap_bytes as usize);
+    }
+
+    /// Flags what the roots reach. Returns the records and nodes flagged, and the heap bytes of
+    /// the other records.
+    fn mark(&mut self, roots: &mut impl Roots<Q>, cutoff: &Cutoff<Q::Window>) -> (usize, usize, usize) {
+        let (records, nodes) = (self.records.tail..self.records.head, self.nodes.tail..self.nodes.head);
+        records.clone().for_each(|id| self.records[id].forward = 0);
+        nodes.clone().for_each(|id| self.nodes[id].forward = 0);
+        // Flagged nodes wait on a stack that is threaded through `forward`, one above its index.
+        const BOTTOM: u32 = u32::MAX;
+        let mut top = BOTTOM;
+        let flag = |store: &mut Self, top: &mut u32, id: Id| {
+            if store.live(id, cutoff).is_some_and(|node| node.forward == 0) {
+                store.nodes[id].forward = core::mem::replace(top, (id - nodes.start) as u32 + 1);
+            }
+        };
+        roots.visit(cutoff, |id| flag(self, &mut top, *id));
+        let mut flagged = 0;
+        while top != BOTTOM {
+            let node = self.nodes[nodes.start + Id::from(top - 1)];
+            top = node.forward;
+            flagged += 1;
+            self.records[node.record].forward = 1;
+            [node.before, node.left, node.right].into_iter().for_each(|id| flag(self, &mut top, id));
+        }
+        let garbage = records.map(|id| &self.records[id]).filter(|record| record.forward == 0);
+        let (dead, heap_bytes) =
+            garbage.fold((0, 0), |(dead, bytes), record| (dead + 1, bytes + record.heap_bytes as usize));
+        (self.records.len() - dead, flagged, heap_bytes)
+    }
+
+    /// Slides what [`mark`](Self::mark) flagged to the tails, in order, and mends the links.
+    fn compact(&mut self, roots: &mut impl Roots<Q>, cutoff: &Cutoff<Q::Window>, budget: &mut Budget) {
+        roots.sweep(cutoff, true, budget);
+        let (records, nodes) = (self.records.tail..self.records.head, self.nodes.tail..self.nodes.head);
+        let (mut kept_records, mut kept_nodes) = (0, 0);
+        let number = |forward: &mut u32, kept: &mut u32| {
+            if *forward != 0 {
+                *kept += 1;
+                *forward = *kept;
+            }
+        };
+        records.clone().for_each(|id| number(&mut self.records[id].forward, &mut kept_records));
+        nodes.clone().for_each(|id| number(&mut self.nodes[id].forward, &mut kept_nodes));
+
+        let moved = |store: &Self, id: Id| match store.live(id, cutoff) {
+            Some(node) if node.forward != 0 => nodes.start + Id::from(node.forward - 1),
+            _ => 0,
+        };
+        roots.visit(cutoff, |id| *id = moved(self, *id));
+        for id in nodes.clone() {
+            let mut node = self.nodes[id];
+            if node.forward != 0 {
+                node.record = records.start + Id::from(self.records[node.record].forward - 1);
+                [node.before, node.left, node.right] = [node.before, node.left, node.right].map(|id| moved(self, id));
+                self.nodes[id] = node;
+            }
+        }
+
+        self.nodes.head = nodes.start;
+        for id in nodes {
+            let node = self.nodes[id];
+            if node.forward != 0 {
+                self.nodes.push(node);
+            }
+        }
+        self.records.head = records.start;
+        for id in records {
+            if self.records[id].forward == 0 {
+                self.release(id, budget);
+            } else {
+                let record = core::mem::take(&mut self.records[id]);
+                self.records.push(record);
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The types that `sum`, `avg` and `range` work on.
+
+use core::time::Duration;
+
+/// A type that `sum`, `avg` and `range` accept. Implement it for a decimal or a unit of your own.
+///
+/// Integers, floats and `Duration` have it. The mean of durations is in seconds.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be summed",
+    note = "`sum`, `avg` and `range` need a number, a `Duration`, or a type that implements `acel::Summable`"
+)]
+pub trait Summable: Clone + PartialOrd {
+    /// The result of `sum` and `range`.
+    type Sum: Clone + PartialEq;
+    /// A sum in progress. Its default is zero.
+    type Running: Clone + Default + PartialEq;
+
+    /// Adds this value to a sum in progress.
+    fn add_to(&self, running: &mut Self::Running);
+    /// The finished sum.
+    fn sum(running: &Self::Running) -> Self::Sum;
+    /// The mean of `count` values, of which there is at least one.
+    fn mean(running: &Self::Running, count: u64) -> f64;
+    /// `greatest - least`.
+    fn range(least: &Self, greatest: &Self) -> Self::Sum;
+}
+
+macro_rules! widened {
+    ($sum:ty: $($number:ty),*) => {$(
+        impl Summable for $number {
+            type Sum = $sum;
+            type Running = $sum;
+
+            #[inline(always)]
+            fn add_to(&self, running: &mut $sum) {
+                *running = running.saturating_add(*self as $sum);
+            }
+
+            #[inline(always)]
+            fn sum(running: &$sum) -> $sum {
+                *running
+            }
+
+            #[inline]
+            fn mean(running: &$sum, count: u64) -> f64 {
+                *running as f64 / count as f64
+            }
+
+            #[inline]
+            fn range(least: &Self, greatest: &Self) -> $sum {
+                *greatest as $sum - *least as $sum
+            }
+        }
+    )*};
+}
+widened!(i64: i8, i16, i32);
+widened!(u64: u8, u16, u32);
+widened!(i128: i64, isize);
+widened!(u128: u64, usize);
+
+// Nothing is wider than these, so the carries are counted: a sum that passes the bound and comes
+// back is exact, in whichever order it is folded.
+macro_rules! widest {
+    ($($number:ty),*) => {$(
+        impl Summable for $number {
+            type Sum = Self;
+            type Running = (Self, i64);
+
+            #[inline]
+            fn add_to(&self, (low, carries): &mut Self::Running) {
+                let (sum, carried) = low.overflowing_add(*self);
+                *low = sum;
+                *carries += i64::from(carried) * if *self > 0 { 1 } else { -1 };
+            }
+
+            #[inline]
+            fn sum(&(low, carries): &Self::Running) -> Self {
+                match carries {
+                    0 => low,
+                    1.. => Self::MAX,
+                    _ => Self::MIN,
+                }
+            }
+
+            fn mean(&(low, carries): &Self::Running, count: u64) -> f64 {
+                (low as f64 + carries as f64 * u128::MAX as f64) / count as f64
+            }
+
+            fn range(least: &Self, greatest: &Self) -> Self {
+                greatest.saturating_sub(*least)
+            }
+        }
+    )*};
+}
+widest!(i128, u128);
+
+macro_rules! floats {
+    ($($number:ty),*) => {$(
+        impl Summable for $number {
+            type Sum = f64;
+            type Running = f64;
+
+            #[inline]
+            fn add_to(&self, running: &mut f64) {
+                *running += f64::from(*self);
+            }
+
+            #[inline]
+            fn sum(running: &f64) -> f64 {
+                *running
+            }
+
+            #[inline]
+            fn mean(running: &f64, count: u64) -> f64 {
+                running / count as f64
+            }
+
+            #[inline]
+            fn range(least: &Self, greatest: &Self) -> f64 {
+                f64::from(*greatest) - f64::from(*least)
+            }
+        }
+    )*};
+}
+floats!(f32, f64);
+
+impl Summable for Duration {
+    type Sum = Self;
+    type Running = Self;
+
+    fn add_to(&self, running: &mut Self) {
+        *running = running.saturating_add(*self);
+    }
+
+    fn sum(running: &Self) -> Self {
+        *running
+    }
+
+    fn mean(running: &Self, count: u64) -> f64 {
+        running.as_secs_f64() / count as f64
+    }
+
+    fn range(least: &Self, greatest: &Self) -> Self {
+        greatest.saturating_sub(*least)
+    }
+}

@@ -1,0 +1,128 @@
+//! Equality, hashing and weighing of attributes, whatever traits their types have.
+//!
+//! Generated code knows the concrete types, so `(&&&Probe(value)).method()` picks the best
+//! implementation by autoref.
+
+use core::hash::{BuildHasher, Hash, Hasher as _};
+
+/// The hasher of keys and registers.
+pub type Hasher = foldhash::fast::FoldHasher<'static>;
+
+#[inline(always)]
+pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
+    let mut hasher = foldhash::fast::FixedState::with_seed(seed).build_hasher();
+    feed(&mut hasher);
+    // One more multiplication, since buckets are chosen by the high bits.
+    (hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+}
+
+#[inline(always)]
+#[expect(clippy::eq_op, reason = "only NaN differs from itself")]
+pub fn is_nan<T: PartialEq + ?Sized>(value: &T) -> bool {
+    value != value
+}
+
+/// Equality in which NULL equals NULL, and NaN equals NaN.
+#[inline(always)]
+pub fn same<T: PartialEq + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool {
+    match (left, right) {
+        (Some(left), Some(right)) => left == right || (is_nan(left) && is_nan(right)),
+        (left, right) => left.is_none() && right.is_none(),
+    }
+}
+
+/// Strict order, which NULL and NaN fail.
+#[inline(always)]
+pub fn less<T: PartialOrd + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool {
+    matches!((left, right), (Some(left), Some(right)) if left < right)
+}
+
+/// Unwraps an attribute that the query's text proves is never NULL.
+#[inline(always)]
+pub fn present<T>(value: Option<T>) -> T {
+    value.expect("the compiler proved that this is present")
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a key",
+    note = "`PARTITION BY` needs a number, or a type that is `Hash` and `PartialEq`"
+)]
+pub trait Hashable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Hash + PartialEq> Hashable for T {}
+
+pub const fn is_key<T: Hashable>() {}
+
+pub struct Probe<'a, T>(pub Option<&'a T>);
+
+pub trait HashFloat {
+    fn feed(&self, hasher: &mut Hasher);
+}
+
+macro_rules! hash_floats {
+    ($($float:ty),*) => {$(
+        impl HashFloat for &&Probe<'_, $float> {
+            #[inline]
+            fn feed(&self, hasher: &mut Hasher) {
+                if let Some(value) = self.0.filter(|value| !value.is_nan()) {
+                    // Adding zero turns -0.0 into 0.0.
+                    (value + 0.0).to_bits().hash(hasher);
+                }
+            }
+        }
+    )*};
+}
+hash_floats!(f32, f64);
+
+pub trait HashValue {
+    fn feed(&self, hasher: &mut Hasher);
+}
+
+impl<T: Hash> HashValue for &Probe<'_, T> {
+    #[inline(always)]
+    fn feed(&self, hasher: &mut Hasher) {
+        if let Some(value) = self.0 {
+            value.hash(hasher);
+        }
+    }
+}
+
+/// A type without `Hash` is still compared correctly, though one by one.
+pub trait HashNothing {
+    fn feed(&self, _: &mut Hasher) {}
+}
+
+impl<T> HashNothing for Probe<'_, T> {}
+
+pub trait WeighContents {
+    fn heap_bytes(&self) -> usize;
+}
+
+#[cfg(feature = "alloc")]
+mod weigh {
+    use alloc::{boxed::Box, string::String, vec::Vec};
+
+    use super::{Probe, WeighContents};
+
+    macro_rules! weigh_slices {
+        ($([$($generics:tt)*] $owner:ty),*) => {$(
+            impl<$($generics)*> WeighContents for &Probe<'_, $owner> {
+                #[inline]
+                fn heap_bytes(&self) -> usize {
+                    self.0.map_or(0, |owner| size_of_val(&owner[..]))
+                }
+            }
+        )*};
+    }
+    weigh_slices!([] String, [] Box<str>, [T] Vec<T>, [T] Box<[T]>);
+}
+
+pub trait WeighNothing {
+    #[inline(always)]
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+impl<T> WeighNothing for Probe<'_, T> {}

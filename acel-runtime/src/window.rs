@@ -1,0 +1,155 @@
+//! `WITHIN`: which starts are still recent enough.
+
+use crate::Error;
+use crate::time::{IntoSpan, Timestamp};
+use crate::value::is_nan;
+
+/// A window, with the clock that it reads.
+pub trait Window: Copy {
+    /// What the window needs of an event's time: nothing, or the timestamp.
+    type Time: Copy + Default + PartialOrd;
+    /// A reading of the window's clock.
+    type Stamp: Copy + Default + PartialOrd;
+    /// The sizes as plain values, by which a checkpoint tells two windows apart.
+    type Sizes;
+
+    const NEVER: Self::Time;
+    const ORIGIN: Self::Stamp;
+    const BOUNDED: bool = true;
+
+    fn stamp(at: u64, time: Self::Time) -> Self::Stamp;
+    fn admits(&self, start: Self::Stamp, now: Self::Stamp) -> bool;
+    fn sizes(&self) -> Self::Sizes;
+}
+
+#[inline(always)]
+pub fn check_order<T: PartialOrd>(last: &T, next: &T) -> Result<(), Error> {
+    if is_nan(next) {
+        Err(Error::TimeIsNan)
+    } else if next < last {
+        Err(Error::TimeWentBack)
+    } else {
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Unbounded;
+
+impl Window for Unbounded {
+    type Time = ();
+    type Stamp = ();
+    type Sizes = ();
+
+    const NEVER: () = ();
+    const ORIGIN: () = ();
+    const BOUNDED: bool = false;
+
+    #[inline(always)]
+    fn stamp(_: u64, (): ()) {}
+
+    #[inline(always)]
+    fn admits(&self, (): (), (): ()) -> bool {
+        true
+    }
+
+    fn sizes(&self) {}
+}
+
+#[derive(Clone, Copy)]
+pub struct LastEvents(u64);
+
+impl LastEvents {
+    #[inline]
+    pub fn new(size: impl TryInto<u64>) -> Result<Self, Error> {
+        size.try_into().map(Self).map_err(|_| Error::InvalidWindow)
+    }
+}
+
+impl Window for LastEvents {
+    type Time = ();
+    type Stamp = u64;
+    type Sizes = u64;
+
+    const NEVER: () = ();
+    const ORIGIN: u64 = 0;
+
+    #[inline(always)]
+    fn stamp(at: u64, (): ()) -> u64 {
+        at
+    }
+
+    #[inline(always)]
+    fn admits(&self, start: u64, now: u64) -> bool {
+        start >= (now + 1).saturating_sub(self.0)
+    }
+
+    fn sizes(&self) -> u64 {
+        self.0
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct LastSpan<T: Timestamp>(T::Span);
+
+impl<T: Timestamp> LastSpan<T> {
+    #[inline]
+    pub fn new(size: impl IntoSpan<T>) -> Result<Self, Error> {
+        size.into_span().filter(|span| *span >= T::Span::default()).map(Self).ok_or(Error::InvalidWindow)
+    }
+}
+
+impl<T: Timestamp> Window for LastSpan<T> {
+    type Time = Option<T>;
+    type Stamp = Option<T>;
+    type Sizes = T::Span;
+
+    const NEVER: Option<T> = None;
+    const ORIGIN: Option<T> = None;
+
+    #[inline(always)]
+    fn stamp(_: u64, time: Option<T>) -> Option<T> {
+        time
+    }
+
+    #[inline(always)]
+    fn admits(&self, start: Option<T>, now: Option<T>) -> bool {
+        matches!((start, now), (Some(start), Some(now)) if start.reaches(now, self.0))
+    }
+
+    fn sizes(&self) -> T::Span {
+        self.0
+    }
+}
+
+/// A window at one moment.
+#[derive(Clone, Copy)]
+pub struct Cutoff<W: Window> {
+    pub window: W,
+    pub now: W::Stamp,
+}
+
+impl<W: Window> Cutoff<W> {
+    #[inline(always)]
+    pub fn admits(&self, start: W::Stamp) -> bool {
+        self.window.admits(start, self.now)
+    }
+}
+
+/// One move of the clock.
+#[derive(Clone, Copy)]
+pub struct Tick<W: Window> {
+    pub at: u64,
+    pub time: W::Time,
+    pub cutoff: Cutoff<W>,
+    /// The clock before this move. Only what had expired by then may be freed while the push can
+    /// still fail.
+    pub previous: W::Stamp,
+}
+
+impl<W: Window> Tick<W> {
+    #[inline(always)]
+    pub fn before(&self) -> Cutoff<W> {
+        Cutoff { now: self.previous, ..self.cutoff }
+    }
+}
