@@ -1,0 +1,438 @@
+//! One construction for each operator.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::Span;
+use syn::Result;
+
+use super::equality::{holdings, same_holdings};
+use super::{Argument, Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, too_large};
+use crate::check::{
+    AggregateId, Input, Item, Logic, Memory, Node, Operand, Pattern, Query, RegisterId, Step, Symbols, Test, Value,
+    Verdict, View, Written,
+};
+use crate::syntax::{Bounds, Mode};
+
+pub const MOST_TRANSITIONS: usize = 20_000;
+/// The most steps of work in all, which keeps a refusal quick.
+const MOST_WORK: usize = 600_000;
+
+/// The automaton, and the events that a closing `NOT` forbids.
+pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
+    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None };
+    let automaton = match &query.pattern {
+        Pattern::Formula(node) => builder.node(node)?,
+        Pattern::Automaton(written) => builder.written(written),
+    };
+    Ok((automaton, builder.absence))
+}
+
+struct Builder<'a> {
+    symbols: &'a Symbols<'a>,
+    /// What to blame for the size.
+    span: Span,
+    work: usize,
+    absence: Option<Cond>,
+}
+
+impl Automaton {
+    const EMPTY: Self = Self { states: 2, transitions: Vec::new() };
+
+    fn add_state(&mut self) -> State {
+        self.states += 1;
+        self.states - 1
+    }
+
+    fn endings(&mut self) -> impl Iterator<Item = &mut Transition> {
+        self.transitions.iter_mut().filter(|transition| transition.to == FINAL)
+    }
+
+    fn clear_at_end(&mut self, registers: impl Iterator<Item = RegisterId> + Clone) {
+        self.endings().for_each(|transition| transition.ops.extend(registers.clone().map(Op::Clear)));
+    }
+
+    /// Whether an event matches this one-event automaton.
+    fn fires(&self) -> Vec<(Kinds, Vec<Op>)> {
+        let mut by_ops = BTreeMap::<&Vec<Op>, Kinds>::new();
+        self.transitions
+            .iter()
+            .for_each(|transition| by_ops.entry(&transition.ops).or_default().extend(&transition.kinds));
+        by_ops.into_iter().map(|(ops, kinds)| (kinds, ops.clone())).collect()
+    }
+}
+
+fn any_fires(transitions: &[(Kinds, Vec<Op>)]) -> Cond {
+    Cond::any(transitions.iter().map(|(kinds, ops)| Cond::Fires(kinds.clone(), ops.clone())))
+}
+
+impl Builder<'_> {
+    fn spend(&mut self, work: usize, automaton: &Automaton) -> Result<()> {
+        self.work += work;
+        if self.work > MOST_WORK || automaton.transitions.len() > MOST_TRANSITIONS {
+            Err(too_large(self.span))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn node(&mut self, node: &Node) -> Result<Automaton> {
+        let automaton = match node {
+            Node::Event(events) => {
+                let read = |(kind, item): &(_, Item)| Transition {
+                    from: INITIAL,
+                    to: FINAL,
+                    kinds: [*kind].into(),
+                    ops: Vec::new(),
+                    items: vec![item.clone()],
+                };
+                Automaton { states: 2, transitions: events.iter().map(read).collect() }
+            }
+            Node::Chain(steps) => self.chain(steps)?,
+            Node::Or(parts) => {
+                let mut union = Automaton::EMPTY;
+                for part in parts {
+                    let part = self.node(part)?;
+                    self.graft(&mut union, &part, &[INITIAL], &[FINAL])?;
+                }
+                union
+            }
+            Node::And(parts, span) => {
+                let mut product = self.node(&parts[0])?;
+                for part in &parts[1..] {
+                    let part = self.node(part)?;
+                    self.span = *span;
+                    product = self.product(&product, &part)?;
+                }
+                product
+            }
+            Node::Repeat(inner, bounds, span) => {
+                let inner = self.node(inner)?;
+                self.span = *span;
+                self.repeat(&inner, *bounds)?
+            }
+            Node::Relabel(inner, relabel) => {
+                let mut automaton = self.node(inner)?;
+                for transition in &mut automaton.transitions {
+                    transition.items = transition.items.drain(..).filter_map(|item| relabel.apply(item)).collect();
+                }
+                automaton
+            }
+            Node::Filter(inner, tests, verdict) => filter(self.node(inner)?, tests, verdict),
+            Node::Agg(inner, created, aggregates) => {
+                let inner = self.node(inner)?;
+                self.agg(inner, created, aggregates)
+            }
+            Node::Next(inner) => {
+                let (inner, mut next) = (self.node(inner)?, Automaton::EMPTY);
+                let seeking = next.add_state();
+                self.graft(&mut next, &inner, &[INITIAL, seeking], &[FINAL])?;
+                [INITIAL, seeking].into_iter().for_each(|from| self.skip(&mut next, from, seeking, &inner.fires()));
+                next
+            }
+        };
+        self.spend(automaton.transitions.iter().map(|transition| 1 + transition.ops.len()).sum(), &automaton)?;
+        Ok(automaton)
+    }
+
+    /// Copies `part` into `whole`, entered from each of `entries` and leaving to each of `exits`.
+    fn graft(&mut self, whole: &mut Automaton, part: &Automaton, entries: &[State], exits: &[State]) -> Result<()> {
+        let offset = whole.states - 2;
+        whole.states += part.states - 2;
+        for transition in &part.transitions {
+            let (from, to) = ([transition.from + offset], [transition.to + offset]);
+            for &from in if transition.from == INITIAL { entries } else { &from } {
+                for &to in if transition.to == FINAL { exits } else { &to } {
+                    whole.transitions.push(Transition { from, to, ..transition.clone() });
+                    self.spend(1 + transition.ops.len(), whole)?;
+                }
+            }
+        }
+        self.spend(1, whole)
+    }
+
+    /// Passes by every event on which none of `forbidden` fires.
+    fn skip(&self, automaton: &mut Automaton, from: State, to: State, forbidden: &[(Kinds, Vec<Op>)]) {
+        let named = |kind: &usize, surely: bool| {
+            forbidden.iter().any(|(kinds, ops)| kinds.contains(kind) && (ops.is_empty() || !surely))
+        };
+        let (tested, free): (Kinds, Kinds) = (0..self.symbols.schema.variants.len())
+            .filter(|kind| !named(kind, true))
+            .partition(|kind| named(kind, false));
+        for (kinds, ops) in [(free, Vec::new()), (tested, vec![Op::Require(any_fires(forbidden).negated())])] {
+            if !kinds.is_empty() {
+                automaton.transitions.push(Transition { from, to, kinds, ops, items: Vec::new() });
+            }
+        }
+    }
+
+    /// A run waits in one state for each pair of steps that can be neighbours.
+    fn chain(&mut self, steps: &[Step]) -> Result<Automaton> {
+        let mut parts = Vec::<Automaton>::new();
+        for step in steps {
+            for (earlier, _) in parts
+                .iter_mut()
+                .zip(steps)
+                .filter(|(_, earlier)| earlier.mode != Mode::Forbidden && !step.recalls.is_empty())
+            {
+                for Transition { ops, items, .. } in &mut earlier.transitions {
+                    items.iter().for_each(|item| remember(ops, item, &step.recalls));
+                }
+            }
+            parts.push(self.node(&step.node)?);
+        }
+
+        let mut chain = Automaton::EMPTY;
+        let (mut entries, mut recalled) = (vec![Vec::new(); steps.len()], Vec::new());
+        let reachable = |from: usize| {
+            (from..steps.len()).take(1 + steps[from..].iter().take_while(|step| step.mode != Mode::Required).count())
+        };
+        reachable(0).for_each(|first| entries[first].push(INITIAL));
+        for index in (0..steps.len()).filter(|&index| steps[index].mode != Mode::Forbidden) {
+            let (mut exits, mut forbidden) = (Vec::new(), Vec::new());
+            for next in reachable(index + 1) {
+                if steps[next].mode == Mode::Forbidden {
+                    forbidden.extend(parts[next].fires());
+                    continue;
+                }
+                let gap = chain.add_state();
+                if !steps[next].contiguous {
+                    self.skip(&mut chain, gap, gap, &forbidden);
+                }
+                entries[next].push(gap);
+                exits.push(gap);
+            }
+            if steps[index + 1..].iter().all(|step| step.mode != Mode::Required) {
+                exits.push(FINAL);
+                if !forbidden.is_empty() {
+                    self.absence = Some(any_fires(&forbidden));
+                }
+            }
+            self.graft(&mut chain, &parts[index], &entries[index], &exits)?;
+            // What a closing `NOT` recalls outlives the chain.
+            recalled = steps[..=index].iter().flat_map(|step| &step.recalls).map(|memory| memory.register).collect();
+        }
+        chain.clear_at_end(recalled.iter().copied());
+        Ok(chain)
+    }
+
+    /// One copy for each round up to the bound. Without an upper bound the last copy loops.
+    fn repeat(&mut self, body: &Automaton, Bounds { contiguous, least, most }: Bounds) -> Result<Automaton> {
+        let (mut repeated, mut entry, rounds) = (Automaton::EMPTY, INITIAL, most.unwrap_or(least));
+        for round in 1..=rounds {
+            let (mut entries, mut exits) = (vec![entry], Vec::from_iter((round >= least).then_some(FINAL)));
+            if Some(round) != most {
+                entry = repeated.add_state();
+                exits.push(entry);
+                entries.extend((round == rounds).then_some(entry));
+                if !contiguous {
+                    self.skip(&mut repeated, entry, entry, &[]);
+                }
+            }
+            self.graft(&mut repeated, body, &entries, &exits)?;
+        }
+        Ok(repeated)
+    }
+
+    /// Both automata read each event, and must write the same.
+    fn product(&mut self, left: &Automaton, right: &Automaton) -> Result<Automaton> {
+        let [lefts, rights] = [left, right].map(|automaton| {
+            let mut leaving = vec![Vec::new(); automaton.states];
+            automaton
+                .transitions
+                .iter()
+                .for_each(|transition| leaving[transition.from].push((transition, holdings(&transition.items))));
+            leaving
+        });
+        let mut product = Automaton::EMPTY;
+        let mut states = BTreeMap::from([((INITIAL, INITIAL), INITIAL), ((FINAL, FINAL), FINAL)]);
+        let mut pending = vec![(INITIAL, INITIAL)];
+        while let Some(pair) = pending.pop() {
+            for ((a, a_holds), (b, b_holds)) in
+                lefts[pair.0].iter().flat_map(|a| rights[pair.1].iter().map(move |b| (a, b)))
+            {
+                self.spend(1, &product)?;
+                if (a.to == FINAL) != (b.to == FINAL) || a.kinds.is_disjoint(&b.kinds) {
+                    continue;
+                }
+                let agree = same_holdings(self.symbols, a_holds, b_holds);
+                if agree == Cond::FALSE {
+                    continue;
+                }
+                let to = *states.entry((a.to, b.to)).or_insert_with(|| {
+                    pending.push((a.to, b.to));
+                    product.add_state()
+                });
+                let mut both = Transition {
+                    from: states[&pair],
+                    to,
+                    kinds: &a.kinds & &b.kinds,
+                    ops: [&a.ops[..], &b.ops].concat(),
+                    items: a.items.clone(),
+                };
+                both.require(agree);
+                self.spend(4 + both.ops.len(), &product)?;
+                product.transitions.push(both);
+            }
+        }
+        product.trim();
+        Ok(product)
+    }
+
+    fn agg(&self, mut automaton: Automaton, created: &Item, ids: &[AggregateId]) -> Automaton {
+        for Transition { to, ops, items, .. } in &mut automaton.transitions {
+            for aggregate in ids.iter().map(|&id| &self.symbols.aggregates[id]) {
+                let views = items.iter().filter_map(|item| item.holders.get(aggregate.call.variable.as_ref()?));
+                ops.extend(views.map(|view| {
+                    Op::Fold(
+                        aggregate.state,
+                        aggregate.call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name)),
+                    )
+                }));
+                if *to == FINAL {
+                    ops.extend([Op::Set(aggregate.result, Value::Folded(aggregate.state)), Op::Clear(aggregate.state)]);
+                }
+            }
+            if *to == FINAL {
+                items.push(created.clone());
+            }
+        }
+        automaton
+    }
+
+    /// A written state may be initial or final and still be passed through, so those get twins.
+    fn written(&self, written: &Written) -> Automaton {
+        let mut automaton = Automaton { states: 2 + written.states.len(), transitions: Vec::new() };
+        for line in &written.transitions {
+            let mut bodies = BTreeMap::<_, Kinds>::new();
+            for (&kind, items) in line.kinds.iter().zip(&line.items) {
+                let (event, mut ops) = (View::of(self.symbols.schema, kind), Vec::new());
+                for (_, next, function, operands) in &line.assignments {
+                    let arguments: Vec<Value> = operands.iter().map(|operand| value(operand, &event)).collect();
+                    let is_known = if arguments.contains(&Value::Null) {
+                        Cond::FALSE
+                    } else {
+                        Cond::IsNull(Value::Register(*next)).negated()
+                    };
+                    let may_be_null = arguments.iter().any(|argument| self.symbols.is_nullable(argument));
+                    ops.push(Op::Set(*next, Value::Call(*function, arguments)));
+                    ops.extend(may_be_null.then_some(Op::Require(is_known)));
+                }
+                ops.extend(
+                    line.assignments.iter().map(|(register, next, ..)| Op::Set(*register, Value::Register(*next))),
+                );
+                ops.extend(
+                    line.logic
+                        .iter()
+                        .map(|logic| is(logic, true, &event))
+                        .filter(|cond| *cond != Cond::TRUE)
+                        .map(Op::Require),
+                );
+                bodies.entry((ops, items.clone())).or_default().insert(kind);
+            }
+            for ((ops, items), kinds) in bodies {
+                for from in [Some(line.from + 2), (line.from == 0).then_some(INITIAL)].into_iter().flatten() {
+                    for to in
+                        [Some(line.to + 2), written.finals.contains(&line.to).then_some(FINAL)].into_iter().flatten()
+                    {
+                        automaton.transitions.push(Transition {
+                            from,
+                            to,
+                            kinds: kinds.clone(),
+                            ops: ops.clone(),
+                            items: items.clone(),
+                        });
+                    }
+                }
+            }
+        }
+        automaton
+    }
+}
+
+fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
+    let set =
+        |memory: &Memory| Some(Op::Set(memory.register, item.holders.get(&memory.variable)?.get(&memory.attribute)));
+    ops.extend(memories.iter().filter_map(set));
+}
+
+/// A test that has failed stays failed, so a run ends as soon as the verdict is lost.
+fn filter(mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Automaton {
+    for transition in &mut automaton.transitions {
+        let mut may_fail = false;
+        for item in transition.items.clone() {
+            for test in tests {
+                if let Some(view) = item.holders.get(&test.variable) {
+                    let is_exempt = test.seen.map_or(Cond::FALSE, |seen| Cond::Raised(seen).negated());
+                    match (Cond::any([is_exempt, is(&test.logic, true, view)]), test.failed) {
+                        (passes, None) => transition.require(passes),
+                        (passes, Some(failed)) => transition.ops.push(Op::Raise(failed, passes.negated())),
+                    }
+                    transition.ops.extend(test.seen.map(|seen| Op::Raise(seen, Cond::TRUE)));
+                    may_fail |= test.failed.is_some();
+                }
+                remember(&mut transition.ops, &item, &test.memories);
+            }
+        }
+        if may_fail {
+            transition.require(stands(verdict));
+        }
+    }
+    let owned = tests
+        .iter()
+        .flat_map(|test| test.memories.iter().map(|memory| memory.register).chain(test.seen).chain(test.failed));
+    automaton.clear_at_end(owned);
+    automaton
+}
+
+fn stands(verdict: &Verdict) -> Cond {
+    match verdict {
+        Verdict::Passed(failed) => Cond::Raised(*failed).negated(),
+        Verdict::All(parts) => Cond::all(parts.iter().map(stands)),
+        Verdict::Any(parts) => Cond::any(parts.iter().map(stands)),
+    }
+}
+
+fn value(operand: &Operand, view: &View) -> Value {
+    match operand {
+        Operand::Own(attribute) => view.get(attribute),
+        Operand::Register(register) => Value::Register(*register),
+    }
+}
+
+/// Whether a predicate has the value `wanted`. Unknown is neither true nor false.
+fn is(logic: &Logic, wanted: bool, view: &View) -> Cond {
+    let signed = |cond: Cond| if wanted { cond } else { cond.negated() };
+    match logic {
+        Logic::And(left, right) | Logic::Or(left, right) => {
+            let both = [is(left, wanted, view), is(right, wanted, view)];
+            if matches!(logic, Logic::And(..)) == wanted { Cond::all(both) } else { Cond::any(both) }
+        }
+        Logic::Not(inner) => is(inner, !wanted, view),
+        Logic::IsKind(kind) => Cond::Const(view.kind.is_some_and(|own| (own == *kind) == wanted)),
+        Logic::IsNull(operand) => signed(match value(operand, view) {
+            Value::Null => Cond::TRUE,
+            value => Cond::IsNull(value),
+        }),
+        Logic::Same(left, right) => signed(Cond::Same(value(left, view), value(right, view))),
+        Logic::Less(left, right) => signed(match (value(left, view), value(right, view)) {
+            (Value::Null, _) | (_, Value::Null) => Cond::FALSE,
+            (left, right) => Cond::Less(left, right),
+        }),
+        Logic::Rust(function, inputs) => {
+            let argument = |input: &Input| match input {
+                Input::Operand(operand) => {
+                    Some(value(operand, view)).filter(|value| *value != Value::Null).map(Argument::Value)
+                }
+                Input::Logic(logic) => {
+                    let is_unknown = is(logic, true, view) == Cond::FALSE && is(logic, false, view) == Cond::FALSE;
+                    (!is_unknown).then(|| Argument::Truth(is(logic, true, view)))
+                }
+            };
+            inputs
+                .iter()
+                .map(argument)
+                .collect::<Option<_>>()
+                .map_or(Cond::FALSE, |arguments| Cond::Returns(*function, arguments, wanted))
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The paper's ACEA. Every transition reads one event, updates registers, tests them and writes
+//! outputs.
+//!
+//! [`construct`] follows the formula, with one construction for each operator. The other modules
+//! make the result cheaper to run without changing its matches.
+
+mod ambiguity;
+mod construct;
+mod equality;
+mod index;
+mod ir;
+mod labels;
+mod merge;
+mod slice;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub use equality::same_label;
+pub use ir::*;
+use syn::{Error, Result};
+
+use crate::check::{Fold, Query, Value};
+
+/// The most distinct transition bodies. Each is a function for rustc to compile.
+const MOST_ACTIONS: usize = 2_000;
+
+pub fn build(query: &Query<'_>) -> Result<Program> {
+    let symbols = &query.symbols;
+    let (mut automaton, absence) = construct::construct(query)?;
+    let absence = absence.map(|absence| slice::condition(&absence).0);
+    automaton.trim();
+    let index = if absence.is_none() { index::extract(query, &mut automaton) } else { Vec::new() };
+    let late = ambiguity::late_aggregates(query, &automaton);
+    let labelled = labels::label(query, &automaton, &late);
+    let (edges, actions) = slice::slice(&automaton, &labelled, absence.as_ref());
+    if actions.len() > MOST_ACTIONS {
+        return Err(too_large(query.span));
+    }
+    let (states, edges) = merge::merge(automaton.states, edges);
+
+    let labels::Labelled { labels, epilogue, whole, .. } = labelled;
+    let mut program = Program {
+        states,
+        edges,
+        actions,
+        labels,
+        epilogue,
+        whole,
+        late,
+        absence,
+        index,
+        is_ambiguous: false,
+        caps: BTreeMap::new(),
+    };
+    program.is_ambiguous = ambiguity::is_ambiguous(symbols, &program);
+    program.caps = caps(query, &program);
+    Ok(program)
+}
+
+fn too_large(span: proc_macro2::Span) -> Error {
+    let limits = format!("{} transitions, or {MOST_ACTIONS} different ones", construct::MOST_TRANSITIONS);
+    let remedy = "`AND` multiplies the sizes of its sides and a count multiplies its body, so join filters instead of formulas, or filter on `count`";
+    Error::new(span, format!("this query's automaton is too large (over {limits}); {remedy}"))
+}
+
+/// A count that is only compared with literals can stop just past the greatest of them.
+fn caps(query: &Query<'_>, program: &Program) -> BTreeMap<usize, u64> {
+    let symbols = &query.symbols;
+    let (mut greatest, mut exact) = (BTreeMap::new(), BTreeSet::new());
+    let mut note = |value: &Value, function: Option<usize>| {
+        if let Value::Register(register) = *value {
+            match function.and_then(|function| symbols.functions[function].threshold) {
+                Some(threshold) => drop(
+                    greatest.insert(register, threshold.literal.max(greatest.get(&register).copied().unwrap_or(0))),
+                ),
+                None => drop(exact.insert(register)),
+            }
+        }
+    };
+    program.actions.iter().flat_map(|action| &action.ops).for_each(|op| op.visit(&mut note));
+    program.absence.iter().for_each(|absence| absence.visit(&mut note));
+    exact.extend(program.labels.iter().flat_map(Label::stored));
+    let counts = symbols
+        .aggregates
+        .iter()
+        .enumerate()
+        .filter(|(_, aggregate)| matches!(aggregate.call.fold, Fold::Count) && !exact.contains(&aggregate.result));
+    counts.filter_map(|(id, aggregate)| Some((id, greatest.get(&aggregate.result)? + 1))).collect()
+}

@@ -1,0 +1,142 @@
+//! `AGG`, and the calls of `TOTAL`.
+
+use syn::spanned::Spanned;
+
+use super::formula::Typed;
+use super::{Aggregate, Call, Checker, Count, Fold, Form, Holds, Item, Node, Origin, Role, Ty, Value, View};
+use crate::suggest::advice;
+use crate::syntax::{Assignment, Name, readable};
+
+const BUILT_IN: [(&str, Fold); 8] = [
+    ("count", Fold::Count),
+    ("sum", Fold::Sum),
+    ("avg", Fold::Avg),
+    ("range", Fold::Range),
+    ("min", Fold::Min),
+    ("max", Fold::Max),
+    ("first", Fold::First),
+    ("last", Fold::Last),
+];
+
+/// What a call reads: the type, whether a value may be NULL, and how many there are.
+pub type Argument = (Ty, bool, Count);
+
+impl Checker<'_> {
+    pub(super) fn agg(&mut self, inner: Typed, target: &Name, assignments: &[Assignment]) -> Typed {
+        let (group, mut view, mut ids) = (self.symbols.groups, View::default(), Vec::new());
+        self.symbols.groups += 1;
+        self.check_names(assignments);
+        for assignment in assignments {
+            let argument = match &assignment.variable {
+                Some(variable) if self.has_variable(&inner.items, variable) => {
+                    let attribute =
+                        assignment.attribute.as_ref().map(|name| self.attribute(&inner.items, &variable.text, name));
+                    let (ty, nullable) = attribute.unwrap_or((Ty::unknown(), false));
+                    (ty, nullable, inner.node.count(&[variable.text.as_str()].into()))
+                }
+                Some(_) => (Ty::unknown(), true, Count::NONE),
+                None => {
+                    self.error(assignment.argument, "`*` counts matches, in `TOTAL`; to count a match's events, name them with `AS X` and write `count(X)`");
+                    (Ty::unknown(), true, Count::NONE)
+                }
+            };
+            let (call, id) = (self.call(assignment, argument), self.symbols.aggregates.len());
+            let output = call.output();
+            let state = self.register(Holds::Fold(id), Role::Aggregate(id), call.text.clone(), call.span);
+            let result = self.register(
+                Holds::Value(output.clone()),
+                Role::Aggregate(id),
+                format!("{}.{}", target.text, call.name),
+                call.span,
+            );
+            self.symbols.registers[result].nullable = call.nullable;
+            view.attributes.insert(call.name.clone(), Value::Register(result));
+            self.symbols.aggregates.push(Aggregate { call, output, group, state, result });
+            ids.push(id);
+        }
+        let (created, mut items) = (Item::new(Origin::Created(group), &target.text, view), inner.items);
+        items.insert(created.clone());
+        Typed { node: Node::Agg(Box::new(inner.node), created, ids), items }
+    }
+
+    pub(super) fn check_names(&mut self, assignments: &[Assignment]) {
+        for (index, Assignment { name, .. }) in assignments.iter().enumerate() {
+            if assignments[..index].iter().any(|earlier| earlier.name.text == name.text) {
+                self.error(name.span, format!("`{}` is assigned twice; give each result its own name", name.text));
+            }
+        }
+    }
+
+    pub(super) fn call(&mut self, assignment: &Assignment, (mut input, nullable, count): Argument) -> Call {
+        let (function, span) = (readable(&assignment.function), assignment.function.span());
+        let [variable, attribute] =
+            [&assignment.variable, &assignment.attribute].map(|name| name.as_ref().map(|name| name.text.clone()));
+        let argument = [variable.as_deref().or(Some("*")), attribute.as_deref()]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(".");
+        let is_shouted = function == function.to_uppercase()
+            && BUILT_IN.iter().any(|(name, _)| name.eq_ignore_ascii_case(&function));
+        let is_misspelt =
+            assignment.function.get_ident().is_some() && (function.starts_with(char::is_lowercase) || is_shouted);
+        let fold = match BUILT_IN.into_iter().find(|(name, _)| *name == function) {
+            Some((_, fold)) => fold,
+            None if is_misspelt => {
+                self.error(
+                    span,
+                    format!(
+                        "there is no aggregate `{function}`; {}",
+                        advice(&function, "aggregates", BUILT_IN.map(|(name, _)| name))
+                    ),
+                );
+                input = Ty::unknown();
+                Fold::Min
+            }
+            None => Fold::Custom(assignment.function.clone()),
+        };
+        match (&fold, &assignment.attribute) {
+            (Fold::Count, _) => {}
+            (_, None) if !is_misspelt || BUILT_IN.iter().any(|(name, _)| *name == function) => {
+                self.error(
+                    assignment.argument,
+                    format!(
+                        "`{function}` needs an attribute, as in `{function}({}.price)`",
+                        variable.as_deref().unwrap_or("X")
+                    ),
+                );
+            }
+            (Fold::Sum | Fold::Avg | Fold::Range, Some(attribute)) if input.is_surely_no_number() => {
+                self.error(attribute.span, format!("`{function}` needs numbers, but `{argument}` is `{input}`; `count`, `min`, `max`, `first` and `last` work on it"));
+                input = Ty::unknown();
+            }
+            _ => {}
+        }
+        let nullable = nullable || (count.0 == 0 && !matches!(fold, Fold::Count | Fold::Sum | Fold::Custom(_)));
+        Call {
+            name: assignment.name.text.clone(),
+            fold,
+            variable,
+            attribute,
+            input,
+            nullable,
+            text: format!("{function}({argument})"),
+            span,
+        }
+    }
+}
+
+impl Call {
+    pub fn output(&self) -> Ty {
+        match &self.fold {
+            Fold::Count => Ty::primitive("u64"),
+            Fold::Avg => Ty::primitive("f64"),
+            Fold::Sum | Fold::Range => self.input.sum(),
+            Fold::Min | Fold::Max | Fold::First | Fold::Last => self.input.clone(),
+            Fold::Custom(path) => Ty::new(
+                &format!("{} of {}", readable(path), self.input),
+                Form::OutputOf(path.clone(), Box::new(self.input.clone())),
+            ),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The clauses, and which of them go together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::predicate::Names;
+use super::{Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, Ty, Value, Window};
+use crate::suggest::advice;
+use crate::syntax::{self, Assignment, Name, Strategy};
+
+/// The size of a window may use parameters, and no attribute.
+struct NoAttributes;
+
+impl Names for NoAttributes {
+    fn known(&self) -> BTreeSet<String> {
+        BTreeSet::new()
+    }
+
+    fn own(&mut self, checker: &mut Checker<'_>, name: &Name) -> (Operand, Ty) {
+        checker.error(name.span, "the size of a window cannot depend on an event");
+        (Operand::Own(String::new()), Ty::unknown())
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn clauses(&mut self, clauses: &syntax::Clauses, variables: &BTreeMap<String, Shape>) -> Clauses {
+        self.check_combination(clauses);
+        let window = clauses.totals.as_ref().map(|(window, _)| window).or(clauses.within.as_ref());
+        let assignments = clauses.totals.as_ref().map_or(&[][..], |(_, assignments)| assignments);
+        self.check_names(assignments);
+        Clauses {
+            partition: self.partition(&clauses.partition),
+            window: window.map(|window| self.window(window)),
+            strategy: clauses.select.map_or(Strategy::All, |(strategy, _)| strategy),
+            consume: clauses.consume.is_some(),
+            totals: assignments.iter().map(|assignment| self.total(assignment, variables)).collect(),
+        }
+    }
+
+    fn check_combination(&mut self, clauses: &syntax::Clauses) {
+        let subject = match (self.absence, &clauses.totals) {
+            (None, None) => return,
+            (Some(not), Some(_)) => {
+                return self.error(
+                    not,
+                    "`TOTAL` cannot count absences; report them with `WITHIN`, and count them in your own code",
+                );
+            }
+            (Some(not), None) => {
+                if clauses.within.is_none() {
+                    self.error(not, "a closing `NOT` needs a `WITHIN`, to say how long nothing may happen");
+                }
+                "a closing `NOT`"
+            }
+            (None, Some(_)) => {
+                if let Some(within) = &clauses.within {
+                    self.error(
+                        within.keyword,
+                        "`WITHIN` does not combine with `TOTAL`, whose `WINDOW` already bounds each match; remove it",
+                    );
+                }
+                "`TOTAL`"
+            }
+        };
+        if let Some((Strategy::First | Strategy::Last | Strategy::Max, span)) = clauses.select {
+            self.error(
+                span,
+                format!("{subject} does not combine with this strategy; write `SELECT NEXT`, or no `SELECT`"),
+            );
+        }
+        if let Some(span) = clauses.consume {
+            self.error(
+                span,
+                format!(
+                    "{subject} does not combine with `CONSUME`; for one match from each start, write `SELECT NEXT`"
+                ),
+            );
+        }
+    }
+
+    fn partition(&mut self, names: &[Name]) -> Vec<Key> {
+        let (schema, mut keys) = (self.symbols.schema, Vec::<Key>::new());
+        let has_all = |kind: &usize| names.iter().all(|name| schema.field_of(*kind, &name.text).is_some());
+        for name in names {
+            let text = &name.text;
+            if keys.iter().any(|key| key.name == *text) {
+                self.error(name.span, format!("`{text}` is listed twice"));
+            }
+            let known: BTreeSet<&str> = schema.fields.iter().map(|field| field.name.as_str()).collect();
+            if !known.contains(text.as_str()) {
+                self.error(
+                    name.span,
+                    format!(
+                        "no event has an attribute `{text}`; {}",
+                        advice(text, "attributes", known.iter().copied())
+                    ),
+                );
+                continue;
+            }
+            for (kind, span) in
+                self.named.clone().into_iter().filter(|(kind, _)| schema.field_of(*kind, text).is_none())
+            {
+                let kind = &schema.variants[kind].name;
+                self.error(span, format!("`{kind}` has no `{text}`, so it is in no partition and could never match; add the attribute, or partition by another"));
+            }
+            let fields: BTreeSet<_> =
+                (0..schema.variants.len()).filter(has_all).filter_map(|kind| schema.field_of(kind, text)).collect();
+            let mut types = fields.iter().map(|&field| self.symbols.ty(&Value::Field(field)));
+            let Some(ty) = types.next() else {
+                if self.errors.is_empty() && names.iter().all(|name| known.contains(name.text.as_str())) {
+                    self.error(name.span, "no event type has all of these attributes");
+                }
+                continue;
+            };
+            if let Some(other) = types.find(|other| *other != ty) {
+                self.error(
+                    name.span,
+                    format!("`{text}` is `{ty}` in some event types and `{other}` in others; a key needs one type"),
+                );
+            }
+            keys.push(Key { name: text.clone(), ty, fields: fields.into_iter().collect(), span: name.span });
+        }
+        keys
+    }
+
+    fn window(&mut self, window: &syntax::Window) -> Window {
+        let schema = self.symbols.schema;
+        if !window.in_events && schema.time.is_none() {
+            let message = format!(
+                "this window is in time, but `{}` has no timestamp; mark a field `#[acel(time)]`, or count in `EVENTS`",
+                schema.name
+            );
+            self.error(window.keyword, message);
+        }
+        let mut size = |size| self.function(size, Ty::unknown(), &mut NoAttributes).0;
+        Window { size: size(&window.size), step: window.step.as_ref().map(size), in_events: window.in_events }
+    }
+
+    fn total(&mut self, assignment: &Assignment, variables: &BTreeMap<String, Shape>) -> Call {
+        let mut argument = (Ty::unknown(), false, Count::ONE);
+        if let Some(variable) = &assignment.variable {
+            let items = self.items.clone();
+            if let (true, Some(shape)) = (self.has_variable(&items, variable), variables.get(&variable.text)) {
+                argument.2 = shape.count;
+                if let Some(attribute) = &assignment.attribute {
+                    (argument.0, argument.1) = self.attribute(&items, &variable.text, attribute);
+                }
+            }
+        }
+        let call = self.call(assignment, argument);
+        if matches!(call.fold, Fold::First | Fold::Last | Fold::Custom(_)) {
+            self.error(call.span, "`TOTAL` has `count`, `sum`, `min`, `max`, `avg` and `range`; apply other aggregates to each match with `AGG`, and total the result");
+        }
+        call
+    }
+}

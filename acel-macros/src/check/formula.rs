@@ -1,0 +1,172 @@
+//! Checks each operator of a formula.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::Span;
+
+use super::{Checker, Count, Item, Memory, Node, Origin, Relabel, Step, View, item};
+use crate::suggest::nearest;
+use crate::syntax::{self, Formula, Mode, Name, Operator};
+
+/// A formula, and every item that its matches can have.
+pub struct Typed {
+    pub node: Node,
+    pub items: BTreeSet<Item>,
+}
+
+/// The steps of a chain that precede the one being checked.
+#[derive(Default)]
+pub struct Scope {
+    pub items: BTreeSet<Item>,
+    pub recalls: Vec<Memory>,
+}
+
+impl Checker<'_> {
+    /// `is_outermost` holds where a chain may end in an absence.
+    pub(super) fn formula(&mut self, formula: &Formula, is_outermost: bool) -> Typed {
+        let schema = self.symbols.schema;
+        let event = |events: Vec<(usize, Item)>| Typed {
+            items: events.iter().map(|(_, item)| item.clone()).collect(),
+            node: Node::Event(events),
+        };
+        match &formula.operator {
+            Operator::Any => event((0..schema.variants.len()).map(|kind| (kind, Item::of(schema, kind))).collect()),
+            Operator::Type(name) => event(self.event_type(name)),
+            Operator::Chain(steps) => self.chain(steps, is_outermost),
+            Operator::Or(parts) => self.parts(parts, Node::Or),
+            Operator::And(parts) => self.parts(parts, |nodes| Node::And(nodes, formula.span)),
+            Operator::Repeat(inner, bounds) => {
+                let Typed { node, items } = self.formula(inner, false);
+                Typed { node: Node::Repeat(Box::new(node), *bounds, formula.span), items }
+            }
+            Operator::Next(inner) => {
+                let Typed { node, items } = self.single(inner, "NEXT", formula.span);
+                Typed { node: Node::Next(Box::new(node)), items }
+            }
+            Operator::As(inner, variable) => {
+                self.bound.insert(variable.text.clone(), variable.span);
+                self.formula(inner, is_outermost).relabelled(Relabel::As(variable.text.clone()))
+            }
+            Operator::KeepVariables(inner, kept) => {
+                let inner = self.formula(inner, is_outermost);
+                if kept.iter().filter(|variable| !self.has_variable(&inner.items, variable)).count() > 0 {
+                    return inner;
+                }
+                let kept: BTreeSet<String> = kept.iter().map(|variable| variable.text.clone()).collect();
+                self.projected.extend(
+                    item::variables(&inner.items).into_iter().map(str::to_owned).filter(|name| !kept.contains(name)),
+                );
+                inner.relabelled(Relabel::KeepVariables(kept))
+            }
+            Operator::KeepAttributes(inner, variable, kept) => {
+                let (inner, errors) = (self.formula(inner, is_outermost), self.errors.len());
+                if self.has_variable(&inner.items, variable) {
+                    kept.names.iter().for_each(|name| drop(self.attribute(&inner.items, &variable.text, name)));
+                }
+                if self.errors.len() > errors {
+                    return inner;
+                }
+                let names = kept.names.iter().map(|name| name.text.clone()).collect();
+                inner.relabelled(Relabel::KeepAttributes(variable.text.clone(), names, kept.has_type))
+            }
+            Operator::Filter(inner, condition) => {
+                let inner = self.formula(inner, is_outermost);
+                self.filter(inner, condition)
+            }
+            Operator::Agg(inner, target, assignments) => {
+                let inner = self.formula(inner, is_outermost);
+                self.bound.insert(target.text.clone(), target.span);
+                self.agg(inner, target, assignments)
+            }
+        }
+    }
+
+    /// A misspelt type stands for the nearest one, or for all, so that its uses add no errors.
+    fn event_type(&mut self, name: &Name) -> Vec<(usize, Item)> {
+        let schema = self.symbols.schema;
+        if let Some(kind) = self.kind(name) {
+            self.named.push((kind, name.span));
+            return vec![(kind, Item::of(schema, kind))];
+        }
+        self.has_unknown_type = true;
+        let guess = nearest(&name.text, schema.kind_names()).and_then(|name| schema.kind(name));
+        let stand_in = |kind| {
+            let mut item = Item::of(schema, kind);
+            item.holders.extend(Item::new(Origin::Stream, &name.text, View::of(schema, kind)).holders);
+            (kind, item)
+        };
+        (0..schema.variants.len()).filter(|&kind| guess.is_none_or(|guess| guess == kind)).map(stand_in).collect()
+    }
+
+    fn parts(&mut self, parts: &[Formula], join: impl FnOnce(Vec<Node>) -> Node) -> Typed {
+        let (nodes, items): (Vec<_>, Vec<_>) =
+            parts.iter().map(|part| self.formula(part, false)).map(|typed| (typed.node, typed.items)).unzip();
+        Typed { node: join(nodes), items: items.into_iter().flatten().collect() }
+    }
+
+    fn single(&mut self, formula: &Formula, keyword: &str, span: Span) -> Typed {
+        let typed = self.formula(formula, false);
+        if typed.node.length() != Count::ONE {
+            self.error(span, format!("`{keyword}` takes a formula that matches one event: a type, perhaps with `OR`, `AS` and `FILTER`, but no sequence or repetition"));
+        }
+        typed
+    }
+
+    fn chain(&mut self, steps: &[syntax::Step], is_outermost: bool) -> Typed {
+        self.check_modes(steps, is_outermost);
+        self.scopes.push(Scope::default());
+        let mut checked = Vec::new();
+        for step in steps {
+            let is_forbidden = step.mode == Mode::Forbidden;
+            let Typed { node, items } = if is_forbidden {
+                self.single(&step.formula, "NOT", step.marker)
+            } else {
+                self.formula(&step.formula, false)
+            };
+            let mut scope = self.scopes.pop().unwrap_or_default();
+            checked.push(Step {
+                contiguous: step.contiguous.is_some(),
+                mode: step.mode,
+                node,
+                recalls: std::mem::take(&mut scope.recalls),
+            });
+            if is_forbidden {
+                self.negated.extend(item::variables(&items).into_iter().map(str::to_owned));
+            } else {
+                scope.items.extend(items);
+            }
+            self.scopes.push(scope);
+        }
+        Typed { node: Node::Chain(checked), items: self.scopes.pop().unwrap_or_default().items }
+    }
+
+    fn check_modes(&mut self, steps: &[syntax::Step], is_outermost: bool) {
+        let is_required = |step: &syntax::Step| step.mode == Mode::Required;
+        if steps.iter().all(|step| step.mode == Mode::Optional) {
+            self.error(steps[0].marker, "a chain needs a required step, since a match has at least one event; write `+` for `*`, or put `?` outside the parentheses");
+        }
+        for (index, step) in steps.iter().enumerate().filter(|(_, step)| step.mode == Mode::Forbidden) {
+            let (before, after) = (&steps[..index], &steps[index + 1..]);
+            if let Some(colon) = step.contiguous.or(after.first().and_then(|next| next.contiguous)) {
+                self.error(colon, "`NOT` speaks of the events between two steps, so it needs `;` on both sides");
+            } else if !before.iter().any(is_required) {
+                self.error(step.marker, "`NOT` needs a required step before it, as in `A ; NOT B ; C`; to match one event of another type, write `_ AS X FILTER X[type != B]`");
+            } else if after.iter().any(is_required) {
+                continue;
+            } else if after.iter().any(|step| step.mode == Mode::Optional) {
+                self.error(step.marker, "only optional steps follow this `NOT`; make one required, or write the two cases as separate queries");
+            } else if is_outermost {
+                self.absence = Some(step.marker);
+            } else {
+                self.error(step.marker, "only the outermost chain may end in `NOT`; add a step after it, or move it to the end of the query");
+            }
+        }
+    }
+}
+
+impl Typed {
+    fn relabelled(self, relabel: Relabel) -> Self {
+        let items = self.items.into_iter().filter_map(|item| relabel.apply(item)).collect();
+        Self { node: Node::Relabel(Box::new(self.node), relabel), items }
+    }
+}

@@ -1,0 +1,265 @@
+//! A query with its names resolved and its registers allotted.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, Span};
+use syn::Expr;
+
+pub use super::item::Relabel;
+use super::{Form, Item, Shape, Ty, Value};
+use crate::schema::{FieldId, Kind, Schema};
+use crate::syntax::{Bounds, Mode, Strategy};
+
+pub type RegisterId = usize;
+pub type AggregateId = usize;
+pub type FunctionId = usize;
+
+pub struct Query<'a> {
+    pub symbols: Symbols<'a>,
+    pub pattern: Pattern,
+    pub variables: BTreeMap<String, Shape>,
+    pub clauses: Clauses,
+    pub span: Span,
+}
+
+pub struct Symbols<'a> {
+    pub schema: &'a Schema,
+    pub registers: Vec<Register>,
+    pub aggregates: Vec<Aggregate>,
+    pub functions: Vec<Function>,
+    /// The number of `AGG` operators.
+    pub groups: usize,
+}
+
+impl Symbols<'_> {
+    pub fn ty(&self, value: &Value) -> Ty {
+        match *value {
+            Value::Field(field) => Ty::new(&self.schema.fields[field].ty, Form::Field(field)),
+            Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) | Value::Folded(id) => {
+                match &self.registers[id].holds {
+                    Holds::Value(ty) => ty.clone(),
+                    Holds::Fold(aggregate) => self.aggregates[*aggregate].output.clone(),
+                    Holds::Flag => Ty::primitive("bool"),
+                }
+            }
+            Value::Late(aggregate) => self.aggregates[aggregate].output.clone(),
+            Value::Call(function, _) => self.functions[function].output.clone(),
+            Value::Null | Value::Unit => Ty::unknown(),
+        }
+    }
+
+    pub fn is_nullable(&self, value: &Value) -> bool {
+        match *value {
+            Value::Unit => false,
+            Value::Field(field) => self.schema.fields[field].optional,
+            Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) => self.registers[id].nullable,
+            Value::Late(aggregate) => self.registers[self.aggregates[aggregate].result].nullable,
+            Value::Null | Value::Folded(_) | Value::Call(..) => true,
+        }
+    }
+
+    /// The aggregate whose state or result a register is.
+    pub fn aggregate_of(&self, register: RegisterId) -> Option<AggregateId> {
+        if let Role::Aggregate(aggregate) = self.registers[register].role { Some(aggregate) } else { None }
+    }
+}
+
+/// Every register starts out empty, and the operator that owns it empties it again when it is done.
+pub struct Register {
+    pub holds: Holds,
+    pub role: Role,
+    /// What it is for, in the user's terms.
+    pub purpose: String,
+    pub span: Span,
+    pub nullable: bool,
+}
+
+pub enum Holds {
+    Flag,
+    Value(Ty),
+    Fold(AggregateId),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Role {
+    /// Remembers the previous event, for a test that the first event always passes.
+    Neighbour,
+    /// The same, for a `same` of this attribute that every match must pass.
+    Same(String),
+    Aggregate(AggregateId),
+    Other,
+}
+
+#[derive(Clone)]
+pub enum Fold {
+    Count,
+    Sum,
+    Avg,
+    Range,
+    Min,
+    Max,
+    First,
+    Last,
+    Custom(syn::Path),
+}
+
+impl Fold {
+    /// Whether the result is one of the inputs.
+    pub fn chooses(&self) -> bool {
+        matches!(self, Self::Min | Self::Max | Self::First | Self::Last)
+    }
+}
+
+/// `name <- function(variable.attribute)`, with its types.
+pub struct Call {
+    pub name: String,
+    pub fold: Fold,
+    /// `None` in `count(*)`.
+    pub variable: Option<String>,
+    pub attribute: Option<String>,
+    pub input: Ty,
+    pub nullable: bool,
+    pub text: String,
+    pub span: Span,
+}
+
+pub struct Aggregate {
+    pub call: Call,
+    pub output: Ty,
+    /// The `AGG` that it belongs to.
+    pub group: usize,
+    pub state: RegisterId,
+    pub result: RegisterId,
+}
+
+/// A Rust expression of the user's, with placeholders where it read an attribute or a parameter.
+pub struct Function {
+    pub body: Expr,
+    pub inputs: Vec<(Ident, Ty)>,
+    pub parameters: Vec<(Ident, usize)>,
+    pub output: Ty,
+    pub text: String,
+    /// Set if it compares its one input with an integer literal.
+    pub threshold: Option<Threshold>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Threshold {
+    pub literal: u64,
+    /// The least value that passes, if all greater ones do.
+    pub at_least: Option<u64>,
+}
+
+pub enum Pattern {
+    Formula(Node),
+    Automaton(Written),
+}
+
+pub enum Node {
+    Event(Vec<(Kind, Item)>),
+    Chain(Vec<Step>),
+    Or(Vec<Node>),
+    And(Vec<Node>, Span),
+    Repeat(Box<Node>, Bounds, Span),
+    Relabel(Box<Node>, Relabel),
+    Filter(Box<Node>, Vec<Test>, Verdict),
+    Agg(Box<Node>, Item, Vec<AggregateId>),
+    Next(Box<Node>),
+}
+
+pub struct Step {
+    pub contiguous: bool,
+    pub mode: Mode,
+    pub node: Node,
+    /// What the step reads of the steps before it.
+    pub recalls: Vec<Memory>,
+}
+
+/// A register that holds an attribute of a variable's latest event.
+pub struct Memory {
+    pub variable: String,
+    pub attribute: String,
+    pub register: RegisterId,
+}
+
+/// `X[…]`.
+pub struct Test {
+    pub variable: String,
+    pub logic: Logic,
+    pub memories: Vec<Memory>,
+    /// Raised after the first event, if that one is exempt.
+    pub seen: Option<RegisterId>,
+    /// Raised when an event fails, if an `OR` may yet save the match.
+    pub failed: Option<RegisterId>,
+}
+
+/// How the tests under an `OR` combine. A leaf is a `failed` flag.
+pub enum Verdict {
+    Passed(RegisterId),
+    All(Vec<Verdict>),
+    Any(Vec<Verdict>),
+}
+
+/// A predicate in three-valued logic.
+pub enum Logic {
+    And(Box<Logic>, Box<Logic>),
+    Or(Box<Logic>, Box<Logic>),
+    Not(Box<Logic>),
+    IsNull(Operand),
+    IsKind(Kind),
+    Same(Operand, Operand),
+    Less(Operand, Operand),
+    Rust(FunctionId, Vec<Input>),
+}
+
+pub enum Input {
+    Operand(Operand),
+    /// An `is_null` or a test of the type, inside a larger expression.
+    Logic(Logic),
+}
+
+#[derive(Clone)]
+pub enum Operand {
+    Own(String),
+    Register(RegisterId),
+}
+
+pub struct Written {
+    /// The first is the initial state.
+    pub states: Vec<String>,
+    pub finals: Vec<usize>,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct Transition {
+    pub from: usize,
+    pub to: usize,
+    pub kinds: Vec<Kind>,
+    /// Each register, a temporary for its new value, and how that is computed.
+    pub assignments: Vec<(RegisterId, RegisterId, FunctionId, Vec<Operand>)>,
+    pub logic: Option<Logic>,
+    /// The outputs on each of `kinds`.
+    pub items: Vec<Vec<Item>>,
+}
+
+pub struct Clauses {
+    pub partition: Vec<Key>,
+    pub window: Option<Window>,
+    pub strategy: Strategy,
+    pub consume: bool,
+    pub totals: Vec<Call>,
+}
+
+pub struct Key {
+    pub name: String,
+    pub ty: Ty,
+    pub fields: Vec<FieldId>,
+    pub span: Span,
+}
+
+/// `WITHIN`, or `WINDOW` if there are totals.
+pub struct Window {
+    pub size: Function,
+    pub step: Option<Function>,
+    pub in_events: bool,
+}

@@ -1,0 +1,148 @@
+//! The key, the window and the choice of plan.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::ops::getter;
+use super::{Emitter, public_name};
+use crate::check::{Function, Key};
+use crate::plan::Plan;
+use crate::syntax::canonical;
+
+impl Emitter<'_> {
+    fn keys(&self) -> impl Iterator<Item = &Key> + Clone {
+        self.query.clauses.partition.iter().chain(&self.program.index)
+    }
+
+    fn read_key(&self, key: &Key) -> TokenStream {
+        let (rt, getters) = (&self.rt, key.fields.iter().map(|&field| getter(field)));
+        quote!(#rt::None #(.or(event.#getters()))*)
+    }
+
+    pub(super) fn time(&self) -> TokenStream {
+        let (rt, symbols) = (&self.rt, &self.query.symbols);
+        symbols
+            .schema
+            .time
+            .map_or(quote!(#rt::NoTime), |field| self.ty(&symbols.ty(&crate::check::Value::Field(field))))
+    }
+
+    fn key(&self) -> TokenStream {
+        let (rt, event) = (&self.rt, &self.header.event);
+        let (types, reads): (Vec<_>, Vec<_>) = self.keys().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
+        let (indices, hashes) = ((0..types.len()).map(syn::Index::from), reads.iter().map(|read| self.hash(read)));
+        // Hashing would fall back on a scan, which a partition must not do silently.
+        let hashable = self.query.clauses.partition.iter().filter(|key| !key.ty.is_primitive()).map(|key| {
+            let ty = self.ty(&key.ty).into_iter().map(|mut token| {
+                token.set_span(token.span().located_at(key.span));
+                token
+            });
+            quote_spanned!(key.span=> const _: () = #rt::is_key::<#(#ty)*>();)
+        });
+        quote! {
+            #(#hashable)*
+
+            #[derive(::core::clone::Clone)]
+            pub struct __AcelKey(#(#rt::Option<#types>),*);
+
+            impl #rt::Key<#event> for __AcelKey {
+                #[inline]
+                fn of(event: &#event) -> Self { Self(#(#reads.cloned()),*) }
+                #[inline(always)]
+                fn is_of(&self, event: &#event) -> bool { #(#rt::same(self.#indices.as_ref(), #reads))&&* }
+                #[inline(always)]
+                fn hash(event: &#event, hasher: &mut #rt::Hasher) { #(#hashes)* }
+            }
+        }
+    }
+
+    /// The window's type, its value, and what it reads of a timestamp called `time`.
+    fn window(&self) -> [TokenStream; 3] {
+        let (rt, time) = (&self.rt, self.time());
+        let Some(window) = &self.query.clauses.window else {
+            return [quote!(#rt::Unbounded), quote!(#rt::Ok(#rt::Unbounded)), quote!(())];
+        };
+        let size = |size: &Function| {
+            let value = Self::expression(size);
+            // A bare literal would otherwise be an `i32`.
+            let is_literal = matches!(&size.body, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if number.suffix().is_empty());
+            match (is_literal && window.in_events, size.parameters.is_empty()) {
+                (true, _) => quote_spanned!(size.body.span()=> { let size: u64 = #value; size }),
+                (false, true) => value,
+                (false, false) => quote_spanned!(size.body.span()=> { #value.clone() }),
+            }
+        };
+        let (size, step) = (size(&window.size), window.step.as_ref().map(size));
+        let (ty, arguments) = match (self.plan, window.in_events) {
+            (Plan::Totals, in_events) => {
+                let (clock, step) = (if in_events { quote!(u64) } else { time }, step.as_ref().unwrap_or(&size));
+                (quote!(#rt::Tiles<#clock, #in_events>), quote!(#size, #step))
+            }
+            (_, true) => (quote!(#rt::LastEvents), size),
+            (_, false) => (quote!(#rt::LastSpan<#time>), size),
+        };
+        [
+            ty.clone(),
+            quote!(<#ty>::new(#arguments)),
+            if window.in_events { quote!(()) } else { quote!(#rt::Some(time)) },
+        ]
+    }
+
+    pub(super) fn clauses(&self) -> TokenStream {
+        let (rt, marker, event, clauses, schema) =
+            (&self.rt, &self.marker, &self.header.event, &self.query.clauses, self.query.symbols.schema);
+        let ([window, new_window, clock], time, parameters) = (self.window(), self.time(), self.parameters());
+        let (key, partition) = if self.keys().count() > 0 {
+            (self.key(), quote!(#rt::ByKey<__AcelKey>))
+        } else {
+            (quote!(), quote!(#rt::Whole))
+        };
+        let plan = match self.plan {
+            Plan::Sequence(links) => {
+                let steps = links.len();
+                quote!(#rt::Sequence<Self, S, #steps>)
+            }
+            Plan::Deadline(_) => quote!(#rt::Deadline<Self, S>),
+            Plan::Run { .. } => quote!(#rt::Run<Self, S>),
+            Plan::General => quote!(#rt::General<Self, S>),
+            Plan::Totals => quote!(#rt::Totals<Self>),
+        };
+        let (row, found) = (public_name(self.header, "Row"), public_name(self.header, "Match"));
+        let found = if matches!(self.plan, Plan::Totals) { quote!(#row) } else { quote!(#found<'a>) };
+        let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
+        let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
+        let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
+        let route = clauses.partition.iter().map(|key| self.hash(&self.read_key(key)));
+        let (text, consume, partitioned) =
+            (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
+        quote! {
+            #key
+
+            impl #rt::Query for #marker {
+                type Event = #event;
+                type Time = #time;
+                type Parameters = #parameters;
+                type Window = #window;
+                type Partition = #partition;
+                type Match<'a> = #found;
+                type Plan<S: #rt::Storage> = #plan;
+
+                const TEXT: &'static str = #text;
+                const CONSUME: bool = #consume;
+                const PARTITIONED: bool = #partitioned;
+
+                #[inline]
+                fn window(__acel_parameters: &#parameters) -> #rt::Result<#window, #rt::Error> { #new_window }
+                #[inline(always)]
+                fn time(event: &#event) -> #time { #read_time }
+                #[inline(always)]
+                fn clock(time: #time) -> #rt::Time<Self> { #clock }
+                #[inline(always)]
+                fn in_partition(event: &#event) -> bool { #in_partition }
+                #[inline]
+                fn route(event: &#event, hasher: &mut #rt::Hasher) { #(#route)* }
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The type that the user names, and its methods.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{Emitter, field, public_name};
+use crate::explain::Explanation;
+use crate::plan::Plan;
+
+impl Emitter<'_> {
+    /// The user's attributes, and then the summary of the explanation.
+    fn documentation(&self, explanation: &Explanation) -> TokenStream {
+        let attributes = self
+            .header
+            .attributes
+            .iter()
+            .filter(|attribute| !["acel", "cfg"].iter().any(|ours| attribute.path().is_ident(ours)));
+        let lines: String = explanation
+            .summary
+            .iter()
+            .map(|(topic, sentence)| format!("{topic}: {}\n", sentence.replace('\n', " ")))
+            .collect();
+        // A predicate is the user's text, so it is fenced in.
+        let fence = "`".repeat(3 + lines.split(|character| character != '`').map(str::len).max().unwrap_or(0));
+        let has_own = self.header.attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
+        let title = if has_own { "" } else { " The matcher of a query." };
+        let lines = [title.to_owned(), String::new(), format!("{fence}text")]
+            .into_iter()
+            .chain(lines.lines().map(str::to_owned))
+            .chain([fence]);
+        let lines = lines.map(|line| format!(" {}", line.trim_start()));
+        quote!(#(#attributes)* #(#[doc = #lines])*)
+    }
+
+    pub(super) fn matcher(&self, explanation: &Explanation) -> TokenStream {
+        let (rt, marker, event, visibility) = (&self.rt, &self.marker, &self.header.event, &self.header.visibility);
+        let (name, title, time, documentation) =
+            (public_name(self.header, ""), &self.header.name.text, self.time(), self.documentation(explanation));
+        let (names, types): (Vec<_>, Vec<_>) =
+            self.source.parameters.iter().map(|(name, ty)| (field(&name.text), ty)).unzip();
+        let refusal = matches!(self.plan, Plan::Totals).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
+        let Explanation { text, dot, mermaid, is_constant_time, has_bounded_memory, .. } = explanation;
+        let (engine, matches) =
+            (quote!(#rt::Engine<#marker, __S>), quote!(#rt::Result<#rt::Matches<'_, #marker, __S>, #rt::Error>));
+        quote! {
+            #documentation
+            #[allow(dead_code, unreachable_pub)]
+            #visibility struct #name<__S: #rt::Storage = #rt::Heap>(#engine);
+
+            #[allow(dead_code, non_snake_case, unreachable_pub, clippy::new_without_default, clippy::too_many_arguments)]
+            impl #name {
+                #rt::if_alloc! {
+                    /// A matcher whose state is on the heap.
+                    #[must_use]
+                    pub fn new(#(#names: #types),*) -> Self {
+                        Self(#rt::Engine::new((#(#names,)*)))
+                    }
+                }
+
+                /// A matcher whose state is inline, in tables of `N` entries.
+                #[must_use]
+                pub const fn fixed<const __N: usize>(#(#names: #types),*) -> #name<#rt::Fixed<__N>> #refusal {
+                    #name(#rt::Engine::fixed((#(#names,)*)))
+                }
+
+                /// What the query was compiled to, and what it costs.
+                #[inline]
+                #[must_use]
+                pub const fn explain() -> #rt::Explanation {
+                    #rt::explanation([#text, #dot, #mermaid], #is_constant_time, #has_bounded_memory)
+                }
+            }
+
+            #[allow(dead_code, unreachable_pub)]
+            impl<__S: #rt::Storage> #name<__S> {
+                /// Reads an event, and returns what it completes.
+                ///
+                /// # Errors
+                ///
+                /// If the timestamp goes back or the state is at its limit. The matcher is unchanged.
+                #[inline(always)]
+                pub fn push(&mut self, event: &#event) -> #matches {
+                    self.0.push(event)
+                }
+
+                /// Moves the clock with no event, and returns the absences or rows that this completes.
+                ///
+                /// # Errors
+                ///
+                /// If the time goes back. The matcher is unchanged.
+                pub fn advance_to(&mut self, time: #time) -> #matches {
+                    self.0.advance_to(time)
+                }
+
+                /// Forgets the stream. The parameters and the limit stay.
+                pub fn reset(&mut self) {
+                    self.0.reset();
+                }
+
+                /// The most bytes that the state may take on the heap.
+                pub fn limit(&self) -> usize {
+                    self.0.limit()
+                }
+
+                /// Changes the limit, from the next push on.
+                pub fn set_limit(&mut self, bytes: usize) {
+                    self.0.set_limit(bytes);
+                }
+
+                /// The counters. It takes time linear in the number of keys.
+                pub fn stats(&self) -> #rt::Stats {
+                    self.0.stats()
+                }
+
+                /// The same as `explain`, for an inline query, whose type has no name.
+                pub fn explanation(&self) -> #rt::Explanation {
+                    #name::explain()
+                }
+            }
+
+            impl<__S: #rt::Storage> #rt::Clone for #name<__S> where #engine: #rt::Clone {
+                fn clone(&self) -> Self {
+                    Self(#rt::Clone::clone(&self.0))
+                }
+            }
+
+            impl<__S: #rt::Storage> #rt::fmt::Debug for #name<__S> {
+                fn fmt(&self, formatter: &mut #rt::fmt::Formatter<'_>) -> #rt::fmt::Result {
+                    self.0.describe(#title, formatter)
+                }
+            }
+
+            #rt::if_alloc! {
+                impl<__S: #rt::Storage> #rt::Compiled for #name<__S> {
+                    type Query = #marker;
+                    type Storage = __S;
+
+                    fn engine(&self) -> &#engine { &self.0 }
+                    fn engine_mut(&mut self) -> &mut #engine { &mut self.0 }
+                }
+
+                impl<__S: #rt::Storage> #rt::Matcher for #name<__S> {
+                    type Event = #event;
+                    type Time = #time;
+                    type Output = <#marker as #rt::Own>::Owned;
+
+                    #[inline]
+                    fn feed(&mut self, event: &#event) -> #rt::Result<(), #rt::Error> { self.0.feed(event) }
+                    fn feed_time(&mut self, time: #time) -> #rt::Result<(), #rt::Error> { self.0.feed_time(time) }
+                    #[inline]
+                    fn next_output(&mut self) -> #rt::Option<Self::Output> { self.0.next_output() }
+                }
+            }
+        }
+    }
+}

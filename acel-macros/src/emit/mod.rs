@@ -1,0 +1,176 @@
+//! Writes what is particular to a query. What all queries share is in the runtime.
+
+mod automaton;
+mod clauses;
+mod matcher;
+mod ops;
+mod paths;
+mod records;
+mod steps;
+mod totals;
+mod variables;
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Error;
+
+use crate::automaton::Program;
+use crate::check::{Form, Query, REPORTED, Ty};
+use crate::explain::Explanation;
+use crate::plan::Plan;
+use crate::syntax::{Header, Source};
+
+/// Sends each query to the macro that has its event type's schema.
+pub fn requests(headers: Vec<syn::Result<Header>>) -> TokenStream {
+    let request = |Header { krate, attributes, event, tokens, .. }: Header| {
+        let conditions = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+        quote!(#(#conditions)* #event! { [#krate::__private::compile] #tokens })
+    };
+    headers.into_iter().map(|header| header.map_or_else(Error::into_compile_error, request)).collect()
+}
+
+/// Reports a query's mistakes. Its types become the error itself, about which rustc says no more.
+pub fn stub(header: &Header, error: Error) -> TokenStream {
+    let mut errors = error.into_iter().map(|error| {
+        let message = error.to_string();
+        let message = if message == REPORTED {
+            "this query is not compiled until the error in its event type is mended"
+        } else {
+            &message
+        };
+        let start = error.to_compile_error().into_iter().next().map_or(Span::call_site(), |token| token.span());
+        let mut arguments = proc_macro2::Group::new(proc_macro2::Delimiter::Parenthesis, quote!(#message));
+        arguments.set_span(error.to_compile_error().into_iter().last().map_or(start, |token| token.span()));
+        quote_spanned!(start=> ::core::compile_error! #arguments)
+    });
+    let first = errors.next();
+    if header.is_inline {
+        return quote!({ #(#errors;)* #first });
+    }
+    let visibility = &header.visibility;
+    let [name, found, owned, row] = ["", "Match", "Owned", "Row"].map(|suffix| public_name(header, suffix));
+    quote! {
+        #visibility type #name<S = ()> = #first;
+        #[allow(dead_code)] #visibility type #found<'a> = #name;
+        #[allow(dead_code)] #visibility type #owned = #name;
+        #[allow(dead_code)] #visibility type #row = #name;
+        #(#errors;)*
+    }
+}
+
+pub fn query(
+    header: &Header,
+    source: &Source,
+    query: &Query<'_>,
+    program: &Program,
+    plan: &Plan,
+    explanation: &Explanation,
+) -> TokenStream {
+    let krate = &header.krate;
+    let emitter = Emitter {
+        header,
+        source,
+        query,
+        program,
+        plan,
+        rt: quote!(#krate::__private),
+        marker: hidden_name(header, "query"),
+    };
+    let (rt, marker, visibility) = (&emitter.rt, &emitter.marker, &header.visibility);
+    let (types, results) = if matches!(plan, Plan::Totals) { emitter.totals() } else { emitter.matches() };
+    let (matcher, functions, clauses, plan) =
+        (emitter.matcher(explanation), emitter.functions(), emitter.clauses(), emitter.plan());
+    let lints = header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
+    let mut items = quote! {
+        #[doc(hidden)]
+        #[derive(::core::clone::Clone, ::core::marker::Copy)]
+        #[allow(dead_code, non_camel_case_types, unreachable_pub)]
+        #visibility struct #marker;
+
+        #matcher
+        #types
+
+        #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic)]
+        #(#lints)*
+        const _: () = {
+            use #rt::{HashFloat as _, HashNothing as _, HashValue as _, WeighContents as _, WeighNothing as _};
+            #functions
+            #clauses
+            #plan
+            #results
+        };
+    };
+    if header.is_inline {
+        let name = public_name(header, "");
+        items.extend(quote!(#name::new()));
+    }
+    if matches!(emitter.plan, Plan::Totals) {
+        items = quote!(#rt::with_totals! { #items });
+    }
+    if header.is_inline { quote!({ #items }) } else { items }
+}
+
+struct Emitter<'a> {
+    header: &'a Header,
+    source: &'a Source,
+    query: &'a Query<'a>,
+    program: &'a Program,
+    plan: &'a Plan,
+    /// The path of the runtime.
+    rt: TokenStream,
+    /// The type that implements the runtime's traits.
+    marker: Ident,
+}
+
+fn public_name(header: &Header, suffix: &str) -> Ident {
+    Ident::new_raw(&format!("{}{suffix}", header.name.text), header.name.span)
+}
+
+/// Generated items stand beside the user's, as a module could not see a function's local types.
+fn hidden_name(header: &Header, what: &str) -> Ident {
+    format_ident!("__acel_{}_{what}", header.name.text)
+}
+
+/// A field with the user's name, which may be a keyword in some edition.
+fn field(name: &str) -> Ident {
+    Ident::new_raw(name, Span::call_site())
+}
+
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+impl Emitter<'_> {
+    fn ty(&self, ty: &Ty) -> TokenStream {
+        let (rt, event) = (&self.rt, &self.header.event);
+        match &ty.form {
+            Form::Primitive => format_ident!("{}", ty.to_string()).into_token_stream(),
+            Form::Field(id) => quote!(#rt::Attribute<#event, #id>),
+            Form::Written(ty) => ty.into_token_stream(),
+            Form::SumOf(input) => {
+                let input = self.ty(input);
+                quote!(<#input as #rt::Summable>::Sum)
+            }
+            Form::OutputOf(path, input) => {
+                let input = self.ty(input);
+                quote!(<#path as #rt::Aggregate<#input>>::Output)
+            }
+            Form::Unknown => quote!(()),
+        }
+    }
+
+    fn parameters(&self) -> TokenStream {
+        let types = self.source.parameters.iter().map(|(_, ty)| ty);
+        quote!((#(#types,)*))
+    }
+
+    fn plan(&self) -> TokenStream {
+        match self.plan {
+            Plan::Sequence(links) => self.sequence(links),
+            Plan::Deadline(step) => self.deadline(step),
+            Plan::Run { step, previous, .. } => self.run(step, previous),
+            Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
+            Plan::Totals => self.automaton(),
+        }
+    }
+}

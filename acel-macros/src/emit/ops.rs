@@ -1,0 +1,286 @@
+//! Transitions as straight-line code. Every value is read as an `Option<&T>`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Emitter, number};
+use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
+use crate::check::{AggregateId, Fold, Function, Holds, RegisterId, Value};
+
+pub fn register(id: RegisterId) -> Ident {
+    format_ident!("r{id}")
+}
+
+pub fn getter(field: usize) -> Ident {
+    format_ident!("__acel_get_{field}")
+}
+
+/// Writes code in which `parameters`, `event` and perhaps `registers` are in scope.
+#[derive(Clone)]
+pub struct Body<'a> {
+    emitter: &'a Emitter<'a>,
+    /// The fields of `registers`. Any other register is empty until it is written.
+    stored: &'a Registers,
+    /// The registers that have been written, and are now local variables.
+    local: Registers,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn body(&'a self, stored: &'a Registers) -> Body<'a> {
+        Body { emitter: self, stored, local: Registers::new() }
+    }
+
+    /// The arguments of every function that reads an event.
+    pub(super) fn arguments(&self) -> TokenStream {
+        let (parameters, event) = (self.parameters(), &self.header.event);
+        quote!(parameters: &#parameters, event: &#event)
+    }
+
+    pub(super) fn is_kind(&self, kinds: &Kinds) -> TokenStream {
+        let (rt, patterns) = (&self.rt, kinds.iter().map(|&kind| number(kind)));
+        match kinds.len() {
+            0 => quote!(false),
+            count if count == self.query.symbols.schema.variants.len() => quote!(true),
+            _ => quote!(#rt::matches!(event.__acel_kind(), #(#patterns)|*)),
+        }
+    }
+
+    /// The type that folds an aggregate over inputs of type `input`.
+    pub(super) fn fold(&self, id: AggregateId, input: &TokenStream, cap: u64) -> TokenStream {
+        let (rt, call) = (&self.rt, &self.query.symbols.aggregates[id].call);
+        let function = match &call.fold {
+            Fold::Count => quote!(Count<#cap>),
+            Fold::Sum => quote!(Sum<#input>),
+            Fold::Avg => quote!(Avg<#input>),
+            Fold::Range => quote!(Range<#input>),
+            Fold::Min => quote!(Min<#input>),
+            Fold::Max => quote!(Max<#input>),
+            Fold::First => quote!(First<#input>),
+            Fold::Last => quote!(Last<#input>),
+            Fold::Custom(path) => quote!(Custom<#path, #input>),
+        };
+        quote!(#rt::Fold<#rt::#function>)
+    }
+
+    pub(super) fn register_type(&self, id: RegisterId) -> TokenStream {
+        let (rt, symbols) = (&self.rt, &self.query.symbols);
+        match &symbols.registers[id].holds {
+            Holds::Flag => quote!(bool),
+            Holds::Value(ty) => {
+                let ty = self.ty(ty);
+                quote!(#rt::Option<#ty>)
+            }
+            Holds::Fold(aggregate) => {
+                let cap = self.program.caps.get(aggregate).copied().unwrap_or(u64::MAX);
+                self.fold(*aggregate, &self.ty(&symbols.aggregates[*aggregate].call.input), cap)
+            }
+        }
+    }
+
+    pub(super) fn register_struct(&self, name: &TokenStream, registers: &Registers) -> TokenStream {
+        let (fields, types) =
+            (registers.iter().map(|&id| register(id)), registers.iter().map(|&id| self.register_type(id)));
+        quote! {
+            #[derive(::core::clone::Clone, ::core::default::Default)]
+            pub struct #name { #(#fields: #types,)* }
+        }
+    }
+
+    /// The user's expression, after its parameters are bound.
+    pub(super) fn expression(function: &Function) -> TokenStream {
+        let (names, indices): (Vec<_>, Vec<_>) =
+            function.parameters.iter().map(|(name, index)| (name, syn::Index::from(*index))).unzip();
+        let body = &function.body;
+        quote!(#(let #names = &__acel_parameters.#indices;)* #body)
+    }
+
+    /// Each expression is written once, even in a dead branch, so a type error in it comes once.
+    pub(super) fn functions(&self) -> TokenStream {
+        let parameters = self.parameters();
+        let function = |(id, function): (usize, &Function)| {
+            let (names, types): (Vec<_>, Vec<_>) = function.inputs.iter().map(|(name, ty)| (name, self.ty(ty))).unzip();
+            let (name, body) = (format_ident!("__acel_function_{id}"), Self::expression(function));
+            let output = if function.output.is("bool") {
+                quote_spanned!(function.body.span()=> bool)
+            } else {
+                self.ty(&function.output)
+            };
+            quote! {
+                #[inline]
+                fn #name(__acel_parameters: &#parameters, #(#names: &#types),*) -> #output { #body }
+            }
+        };
+        self.query.symbols.functions.iter().enumerate().map(function).collect()
+    }
+}
+
+impl Body<'_> {
+    fn place(&self, id: RegisterId) -> TokenStream {
+        let (rt, name, ty) = (&self.emitter.rt, register(id), self.emitter.register_type(id));
+        if self.local.contains(&id) {
+            quote!(#name)
+        } else if self.stored.contains(&id) {
+            quote!(registers.#name)
+        } else {
+            quote!(<#ty as #rt::Default>::default())
+        }
+    }
+
+    /// A register's value, to keep.
+    pub fn owned(&self, id: RegisterId) -> TokenStream {
+        let (rt, place) = (&self.emitter.rt, self.place(id));
+        if self.stored.contains(&id) && !self.local.contains(&id) { quote!(#rt::Clone::clone(&#place)) } else { place }
+    }
+
+    pub fn value(&self, value: &Value) -> TokenStream {
+        let rt = &self.emitter.rt;
+        match *value {
+            Value::Null | Value::Late(_) => quote!(#rt::None),
+            Value::Unit => quote!(#rt::Some(&())),
+            Value::Field(field) => {
+                let getter = getter(field);
+                quote!(event.#getter())
+            }
+            Value::Register(id) => {
+                let place = self.place(id);
+                quote!(#place.as_ref())
+            }
+            Value::Stored(id) | Value::OtherStored(id) => {
+                let (output, name) =
+                    (format_ident!("{}", if *value == Value::Stored(id) { "output" } else { "other" }), register(id));
+                quote!(#output.values.#name.as_ref())
+            }
+            Value::Folded(_) | Value::Call(..) => {
+                let computed = self.computed(value);
+                quote!(#computed.as_ref())
+            }
+        }
+    }
+
+    /// A value as an `Option<T>`.
+    fn computed(&self, value: &Value) -> TokenStream {
+        let rt = &self.emitter.rt;
+        match value {
+            Value::Null => quote!(#rt::None),
+            Value::Folded(id) => {
+                let place = self.place(*id);
+                quote!(#place.result())
+            }
+            Value::Call(function, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.value(argument)).collect();
+                self.call(*function, arguments, |result| quote!(#rt::Some(#result)), &quote!(#rt::None))
+            }
+            value => {
+                let value = self.value(value);
+                quote!(#value.cloned())
+            }
+        }
+    }
+
+    fn call(
+        &self,
+        function: usize,
+        arguments: Vec<TokenStream>,
+        then: impl Fn(TokenStream) -> TokenStream,
+        otherwise: &TokenStream,
+    ) -> TokenStream {
+        let (rt, function) = (&self.emitter.rt, format_ident!("__acel_function_{function}"));
+        let names: Vec<_> = (0..arguments.len()).map(|index| format_ident!("argument{index}")).collect();
+        let result = then(quote!(#function(parameters, #(#names),*)));
+        quote!((match (#(#arguments,)*) { (#(#rt::Some(#names),)*) => #result, _ => #otherwise }))
+    }
+
+    pub fn cond(&self, cond: &Cond) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let each = |parts: &[Cond]| parts.iter().map(|part| self.cond(part)).collect::<Vec<_>>();
+        match cond {
+            Cond::Const(value) => quote!(#value),
+            Cond::All(parts) | Cond::Any(parts) => {
+                let parts = each(parts);
+                if matches!(cond, Cond::All(_)) { quote!((#(#parts)&&*)) } else { quote!((#(#parts)||*)) }
+            }
+            Cond::Not(inner) => {
+                let inner = self.cond(inner);
+                quote!(!#inner)
+            }
+            Cond::Raised(flag) => self.place(*flag),
+            Cond::IsNull(value) => {
+                let value = self.value(value);
+                quote!(#value.is_none())
+            }
+            Cond::Same(left, right) | Cond::Less(left, right) => {
+                let (left, right) = (self.value(left), self.value(right));
+                if matches!(cond, Cond::Same(..)) {
+                    quote!(#rt::same(#left, #right))
+                } else {
+                    quote!(#rt::less(#left, #right))
+                }
+            }
+            Cond::Returns(function, arguments, wanted) => {
+                let argument = |argument: &Argument| match argument {
+                    Argument::Value(value) => self.value(value),
+                    Argument::Truth(cond) => {
+                        let cond = self.cond(cond);
+                        quote!(#rt::Some(&#cond))
+                    }
+                };
+                self.call(
+                    *function,
+                    arguments.iter().map(argument).collect(),
+                    |result| quote!(#result == #wanted),
+                    &quote!(false),
+                )
+            }
+            Cond::Fires(kinds, ops) => {
+                let (is_kind, code) = (self.emitter.is_kind(kinds), self.clone().ops(ops, &quote!(break 'fires false)));
+                if ops.is_empty() { is_kind } else { quote!((#is_kind && 'fires: { #code true })) }
+            }
+            Cond::SameCount(left, right) => {
+                let (left, right) = (each(left), each(right));
+                quote!((#((#left as usize))+* == #((#right as usize))+*))
+            }
+        }
+    }
+
+    /// Runs `ops`, and leaves through `fail` at a guard that does not hold.
+    pub fn ops(&mut self, ops: &[Op], fail: &TokenStream) -> TokenStream {
+        ops.iter().map(|op| self.op(op, fail)).collect()
+    }
+
+    fn op(&mut self, op: &Op, fail: &TokenStream) -> TokenStream {
+        let (rt, symbols) = (&self.emitter.rt, &self.emitter.query.symbols);
+        let (id, value) = match op {
+            Op::Require(cond) => {
+                let cond = self.cond(cond);
+                return quote!(if !#cond { #fail; });
+            }
+            Op::Set(id, value) => (*id, self.computed(value)),
+            Op::Clear(id) => (*id, quote!(#rt::Default::default())),
+            Op::Raise(id, cond) => {
+                let (before, cond) = (self.place(*id), self.cond(cond));
+                (*id, quote!(#before || #cond))
+            }
+            Op::Fold(id, value) => {
+                let (before, mut input) = (self.owned(*id), self.value(value));
+                let counts = symbols
+                    .aggregate_of(*id)
+                    .is_some_and(|aggregate| matches!(symbols.aggregates[aggregate].call.fold, Fold::Count));
+                if counts && *value != Value::Null {
+                    input.extend(quote!(.map(|_| &())));
+                }
+                (*id, quote!({ let mut fold = #before; fold.add(#input); fold }))
+            }
+        };
+        self.local.insert(id);
+        let (name, ty) = (register(id), self.emitter.register_type(id));
+        quote!(let #name: #ty = #value;)
+    }
+
+    /// A struct with these registers as they now are, and its other fields empty.
+    pub fn pack(&self, name: &TokenStream, registers: &Registers) -> TokenStream {
+        let (rt, fields, values) =
+            (&self.emitter.rt, registers.iter().map(|&id| register(id)), registers.iter().map(|&id| self.owned(id)));
+        quote!(#name { #(#fields: #values,)* ..#rt::Default::default() })
+    }
+}

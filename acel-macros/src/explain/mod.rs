@@ -1,0 +1,101 @@
+//! Tells the user what a query became.
+
+mod describe;
+mod graph;
+
+use std::fmt::Write;
+
+use describe::{Describer, state_name};
+
+use crate::automaton::Program;
+use crate::check::{Holds, Query};
+use crate::plan::{Cost, Plan};
+use crate::syntax::{Header, Strategy};
+
+pub struct Explanation {
+    /// The plan and the costs, as `(topic, sentence)`.
+    pub summary: Vec<(&'static str, String)>,
+    pub text: String,
+    pub dot: String,
+    pub mermaid: String,
+    pub is_constant_time: bool,
+    pub has_bounded_memory: bool,
+}
+
+pub fn explain(header: &Header, query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Explanation {
+    let (name, summary, symbols) = (&header.name.text, summary(query, program, plan, cost), &query.symbols);
+    let describer = Describer { symbols, program };
+    let arrows = describer.arrows();
+
+    let mut text = format!("{name} over {}\n", symbols.schema.name);
+    text.extend(summary.iter().map(|(topic, sentence)| format!("  {topic}: {sentence}\n")));
+    let registers = program.registers();
+    text.push_str(if registers.is_empty() { "registers: none\n" } else { "registers:\n" });
+    for register in registers {
+        let ty = match &symbols.registers[register].holds {
+            Holds::Flag => "bool".to_owned(),
+            Holds::Value(ty) => ty.to_string(),
+            Holds::Fold(aggregate) => symbols.aggregates[*aggregate].output.to_string(),
+        };
+        let _ = writeln!(text, "  r{register}: {ty}, {}", symbols.registers[register].purpose);
+    }
+    if !program.late.is_empty() {
+        text.push_str("folded when a match is listed:\n");
+    }
+    for aggregate in program.late.iter().map(|&id| &symbols.aggregates[id]) {
+        let _ = writeln!(
+            text,
+            "  {}: {}, {}",
+            symbols.registers[aggregate.result].purpose, aggregate.output, aggregate.call.text
+        );
+    }
+    let states: Vec<_> = program.working_states().map(state_name).collect();
+    let _ = writeln!(text, "states: {}, accept\ntransitions:", states.join(", "));
+    for (from, to, lines) in &arrows {
+        let _ = writeln!(text, "  {} -> {}: {}", state_name(*from), state_name(*to), lines.join("; "));
+    }
+    if let Some(absence) = &program.absence {
+        let _ = writeln!(text, "then, until the window ends, no event that is {}", describer.cond(absence));
+    }
+
+    Explanation {
+        summary,
+        text,
+        dot: graph::dot(name, program, &arrows),
+        mermaid: graph::mermaid(program, &arrows),
+        is_constant_time: cost.grows_with.is_none(),
+        has_bounded_memory: cost.memory.is_ok(),
+    }
+}
+
+fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Vec<(&'static str, String)> {
+    let plan = match plan {
+        Plan::Sequence(_) if query.clauses.strategy == Strategy::Next => {
+            "sequence, in which each step takes the runs that wait for it"
+        }
+        Plan::Sequence(_) => "sequence, with a list of events for each step",
+        Plan::Deadline(_) => "deadline, with one queue of waiting matches",
+        Plan::Run { .. } => "run, whose suffixes are the matches",
+        Plan::General if program.is_ambiguous => {
+            "general, determinised on output since several runs can give one match"
+        }
+        Plan::General => "general, with one shared past for each configuration",
+        Plan::Totals => "totals, with a weight for each configuration",
+    };
+    let mut summary = vec![("plan", plan.to_owned())];
+    let keys: Vec<_> = query
+        .clauses
+        .partition
+        .iter()
+        .map(|key| key.name.clone())
+        .chain(program.index.iter().map(|key| format!("same({})", key.name)))
+        .collect();
+    summary.extend((!keys.is_empty()).then(|| ("indexed by", keys.join(", "))));
+    summary.push((
+        "update",
+        cost.grows_with.as_ref().map_or("constant time".to_owned(), |cause| format!("grows with {cause}")),
+    ));
+    summary
+        .push(("memory", cost.memory.map_or_else(|cause| format!("can grow without bound: {cause}"), str::to_owned)));
+    summary
+}

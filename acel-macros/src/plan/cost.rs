@@ -1,0 +1,103 @@
+//! What an update costs, and what bounds the state.
+
+use syn::Error;
+
+use super::{Plan, ranks_next};
+use crate::automaton::{Edge, FINAL, Op, Program};
+use crate::check::{Holds, Query, RegisterId, Value};
+use crate::syntax::{Options, Strategy};
+
+pub struct Cost {
+    /// What the time of an update grows with, if anything.
+    pub grows_with: Option<String>,
+    /// What bounds the state, or why nothing does.
+    pub memory: Result<&'static str, &'static str>,
+}
+
+pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
+    let clauses = &query.clauses;
+    let is_endless = has_cycle(program, |_| true);
+    let is_keyed = !clauses.partition.is_empty() || !program.index.is_empty();
+    let memory = match &clauses.window {
+        Some(_) if !clauses.totals.is_empty() => Ok("bounded by the open windows and their keys"),
+        Some(window) if window.in_events => Ok("bounded by the window"),
+        Some(_) => Ok("bounded by the number of events in the window"),
+        None if is_endless => Err("a partial match can wait or go on for ever; add a `WITHIN`"),
+        None if is_keyed && program.states > 2 => {
+            Err("a partial match waits for ever for its key's next event; add a `WITHIN`")
+        }
+        None => Ok("bounded by the length of the pattern"),
+    };
+
+    let starts = "the number of starts in the window, which";
+    let grows_with = match (plan, unbounded_register(query, program)) {
+        (Plan::Sequence(_) | Plan::Deadline(_) | Plan::Run { .. }, _) => None,
+        (_, Some(register)) => {
+            let (register, ranked) = (&query.symbols.registers[register], ranks_next(query, program));
+            let also = if ranked || program.absence.is_some() { ", for each start" } else { "" };
+            let sets = if program.is_ambiguous {
+                "; several runs can give one match, so sets of these values are kept"
+            } else {
+                ""
+            };
+            Some(format!("the number of distinct values of {}{also}{sets}", register.purpose))
+        }
+        _ if program.absence.is_some() && program.actions.iter().any(|action| !action.keeps.is_empty()) => Some(
+            "the number of waiting matches, since the closing `NOT` is tested against each one's own events".to_owned(),
+        ),
+        _ if !is_endless => None,
+        _ if program.absence.is_some() => Some(format!("{starts} a closing `NOT` keeps apart")),
+        _ if matches!(clauses.strategy, Strategy::First | Strategy::Last) && clauses.window.is_some() => {
+            Some(format!("{starts} this `SELECT` keeps apart"))
+        }
+        _ => None,
+    };
+    Cost { grows_with, memory }
+}
+
+/// A register whose values can pile up, because a loop carries them along.
+pub fn unbounded_register(query: &Query<'_>, program: &Program) -> Option<RegisterId> {
+    program.registers().into_iter().find(|&register| {
+        let is_finite = match &query.symbols.registers[register].holds {
+            Holds::Flag => true,
+            Holds::Value(ty) => ty.is("bool"),
+            Holds::Fold(aggregate) => program.caps.contains_key(aggregate),
+        };
+        let carries = |edge: &Edge| {
+            let action = &program.actions[edge.action];
+            let last_write = action.ops.iter().rfind(|op| op.written() == Some(register));
+            action.keeps.contains(&register)
+                && !matches!(last_write, Some(Op::Clear(_) | Op::Set(_, Value::Field(_) | Value::Null)))
+        };
+        !is_finite && has_cycle(program, carries)
+    })
+}
+
+/// Peels off the states that no chosen edge enters. What is left is on or behind a cycle.
+fn has_cycle(program: &Program, is_chosen: impl Fn(&Edge) -> bool) -> bool {
+    let mut entering = vec![0; program.states];
+    program.edges.iter().filter(|edge| is_chosen(edge)).for_each(|edge| entering[edge.to] += 1);
+    let mut free: Vec<_> = (0..program.states).filter(|&state| entering[state] == 0).collect();
+    while let Some(state) = free.pop() {
+        for (edge, _) in program.leaving(state).filter(|(edge, _)| is_chosen(edge)) {
+            entering[edge.to] -= 1;
+            free.extend((entering[edge.to] == 0).then_some(edge.to));
+        }
+    }
+    entering.iter().enumerate().any(|(state, &count)| state != FINAL && count > 0)
+}
+
+impl Cost {
+    /// Holds the query to what its `#[acel(…)]` promises.
+    pub fn assert(&self, options: &Options) -> syn::Result<()> {
+        let time = options
+            .constant_time
+            .zip(self.grows_with.as_ref())
+            .map(|(span, cause)| Error::new(span, format!("an update is not constant time: it grows with {cause}")));
+        let memory = options
+            .bounded_memory
+            .zip(self.memory.err())
+            .map(|(span, cause)| Error::new(span, format!("the state can grow without bound: {cause}")));
+        crate::check::all_of(time.into_iter().chain(memory))
+    }
+}

@@ -1,0 +1,170 @@
+use proc_macro2::{Span, TokenStream};
+use syn::{Attribute, Expr, Path, Type, Visibility};
+
+/// A name as the user wrote it, without any `r#`.
+#[derive(Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// What surrounds a query's body. It is enough to stand in for a query that has a mistake.
+pub struct Header {
+    /// The path of the `acel` crate.
+    pub krate: TokenStream,
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub name: Name,
+    pub is_inline: bool,
+    pub is_automaton: bool,
+    pub event: TokenStream,
+    pub parameters: TokenStream,
+    pub body: TokenStream,
+    /// Where to point when the body ends too soon.
+    pub end: Span,
+    /// All of the above, to pass on.
+    pub tokens: TokenStream,
+}
+
+/// The spans of the flags of `#[acel(…)]`.
+#[derive(Default)]
+pub struct Options {
+    pub constant_time: Option<Span>,
+    pub bounded_memory: Option<Span>,
+    pub general: bool,
+}
+
+pub struct Source {
+    pub options: Options,
+    pub parameters: Vec<(Name, Type)>,
+    pub pattern: Pattern,
+    pub clauses: Clauses,
+    /// The names that follow an `AS` or an `AGG`.
+    pub variables: Vec<String>,
+    pub span: Span,
+}
+
+pub enum Pattern {
+    Formula(Formula),
+    Automaton(Written),
+}
+
+#[derive(Default)]
+pub struct Clauses {
+    pub partition: Vec<Name>,
+    pub within: Option<Window>,
+    pub select: Option<(Strategy, Span)>,
+    pub consume: Option<Span>,
+    pub totals: Option<(Window, Vec<Assignment>)>,
+}
+
+pub struct Window {
+    pub keyword: Span,
+    pub size: Expr,
+    pub step: Option<Expr>,
+    pub in_events: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strategy {
+    All,
+    Next,
+    First,
+    Last,
+    Max,
+}
+
+pub struct Formula {
+    pub span: Span,
+    pub operator: Operator,
+}
+
+pub enum Operator {
+    Type(Name),
+    Any,
+    Chain(Vec<Step>),
+    Or(Vec<Formula>),
+    And(Vec<Formula>),
+    Repeat(Box<Formula>, Bounds),
+    As(Box<Formula>, Name),
+    Filter(Box<Formula>, Condition),
+    KeepVariables(Box<Formula>, Vec<Name>),
+    KeepAttributes(Box<Formula>, Name, Attributes),
+    Agg(Box<Formula>, Name, Vec<Assignment>),
+    Next(Box<Formula>),
+}
+
+#[derive(Default)]
+pub struct Attributes {
+    pub names: Vec<Name>,
+    pub has_type: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub contiguous: bool,
+    pub least: usize,
+    pub most: Option<usize>,
+}
+
+pub struct Step {
+    /// The `:` before the step, if that is its connector.
+    pub contiguous: Option<Span>,
+    pub mode: Mode,
+    /// The `NOT`, `?` or `*` that gave the step its mode.
+    pub marker: Span,
+    pub formula: Formula,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Required,
+    Optional,
+    Forbidden,
+}
+
+pub enum Condition {
+    Test(Name, Predicate),
+    And(Vec<Condition>),
+    Or(Vec<Condition>),
+}
+
+/// A Rust expression in brackets. A mistake in it does not stop the parser.
+pub type Predicate = syn::Result<Expr>;
+
+/// What `type` is in a predicate, since it is a keyword to Rust.
+pub const TYPE: &str = "__acel_type";
+
+/// `name <- function(variable.attribute)`. The variable is absent in `count(*)`.
+pub struct Assignment {
+    pub name: Name,
+    pub function: Path,
+    pub variable: Option<Name>,
+    pub attribute: Option<Name>,
+    pub argument: Span,
+}
+
+/// An automaton that is written out.
+pub struct Written {
+    pub registers: Vec<(Name, Type)>,
+    pub start: Name,
+    pub finals: Vec<Name>,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct Transition {
+    pub from: Name,
+    pub to: Name,
+    /// Empty for `_`.
+    pub types: Vec<Name>,
+    pub assignments: Vec<(Name, Predicate)>,
+    pub predicate: Option<Predicate>,
+    pub outputs: Vec<(Name, Output)>,
+}
+
+pub enum Output {
+    Event,
+    Projected(Attributes),
+    /// Each attribute, and the register or attribute that it copies.
+    Created(Vec<(Name, Name)>),
+}

@@ -1,0 +1,310 @@
+//! Formulas, with one function for each rule of the grammar.
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use syn::{Error, LitInt, Result};
+
+use super::cursor::{Cursor, MOST_NESTING, too_deep};
+use super::{Assignment, Attributes, Bounds, Condition, Formula, Mode, Operator, Predicate, Step, TYPE};
+
+/// The most tokens in one Rust expression.
+const MOST_TOKENS: usize = 4096;
+
+impl Formula {
+    fn depth(&self) -> usize {
+        use Operator::*;
+        1 + match &self.operator {
+            Type(_) | Any => 0,
+            Chain(steps) => steps.iter().map(|step| step.formula.depth()).max().unwrap_or(0),
+            Or(parts) | And(parts) => parts.iter().map(Self::depth).max().unwrap_or(0),
+            Repeat(inner, _)
+            | As(inner, _)
+            | Filter(inner, _)
+            | KeepVariables(inner, _)
+            | KeepAttributes(inner, ..)
+            | Agg(inner, ..)
+            | Next(inner) => inner.depth(),
+        }
+    }
+
+    fn new(span: Span, operator: Operator) -> Result<Self> {
+        let formula = Self { span, operator };
+        if formula.depth() > 2 * MOST_NESTING { Err(too_deep(span)) } else { Ok(formula) }
+    }
+}
+
+pub fn formula(cursor: &mut Cursor) -> Result<Formula> {
+    let mut formula = joined(cursor, "OR", Operator::Or, |cursor| joined(cursor, "AND", Operator::And, chain))?;
+    while let Some(span) = cursor.eat("FILTER") {
+        formula = Formula::new(span, Operator::Filter(Box::new(formula), condition(cursor)?))?;
+        if cursor.at(";") && cursor.peek(1).is_some() || cursor.at(":") || cursor.at("+") || cursor.at("AS") {
+            return Err(Error::new(
+                cursor.span(),
+                "`FILTER` ends a formula; to go on, put it in parentheses, as in `(A FILTER A[x > 1]) ; B`",
+            ));
+        }
+    }
+    Ok(formula)
+}
+
+fn joined(
+    cursor: &mut Cursor,
+    keyword: &str,
+    join: fn(Vec<Formula>) -> Operator,
+    part: fn(&mut Cursor) -> Result<Formula>,
+) -> Result<Formula> {
+    let (mut parts, span) = (vec![part(cursor)?], cursor.span());
+    while cursor.eat(keyword).is_some() {
+        parts.push(part(cursor)?);
+    }
+    if parts.len() == 1 { Ok(parts.remove(0)) } else { Formula::new(span, join(parts)) }
+}
+
+fn chain(cursor: &mut Cursor) -> Result<Formula> {
+    let (span, mut steps) = (cursor.span(), vec![step(cursor, None)?]);
+    while cursor.at(";") || cursor.at(":") {
+        let contiguous = cursor.at(":").then(|| cursor.span());
+        if cursor.at("::") {
+            return Err(Error::new(cursor.span(), "name an event type by its variant alone, without a path"));
+        }
+        cursor.bump();
+        steps.push(step(cursor, contiguous)?);
+    }
+    if cursor.at(",") {
+        return Err(Error::new(cursor.span(), "steps are joined by `;` for \"later\", or `:` for \"directly after\""));
+    }
+    if let [Step { mode: Mode::Required, .. }] = steps[..] {
+        Ok(steps.remove(0).formula)
+    } else {
+        Formula::new(span, Operator::Chain(steps))
+    }
+}
+
+fn step(cursor: &mut Cursor, contiguous: Option<Span>) -> Result<Step> {
+    let (mut marker, negation) = (cursor.span(), cursor.eat("NOT"));
+    let mut mode = if negation.is_some() { Mode::Forbidden } else { Mode::Required };
+    let mut formula = primary(cursor)?;
+    loop {
+        let span = cursor.span();
+        if cursor.eat("AS").is_some() {
+            formula = Formula::new(span, Operator::As(Box::new(formula), cursor.name("a variable's name")?))?;
+            continue;
+        }
+        let is_run = cursor.at(":+") || cursor.at(":*") || (cursor.at(":") && cursor.is_group(1, Delimiter::Brace));
+        let contiguous = is_run && cursor.eat(":").is_some();
+        if cursor.at("?") || cursor.at("*") {
+            if mode == Mode::Forbidden {
+                return Err(Error::new(span, "a step under `NOT` cannot be optional"));
+            }
+            (mode, marker) = (Mode::Optional, span);
+        }
+        let (least, most) = if cursor.eat("?").is_some() {
+            continue;
+        } else if cursor.eat("+").or_else(|| cursor.eat("*")).is_some() {
+            (1, None)
+        } else if cursor.is_group(0, Delimiter::Brace) {
+            cursor.within(Delimiter::Brace, "a count", bounds)?
+        } else {
+            break;
+        };
+        formula = Formula::new(span, Operator::Repeat(Box::new(formula), Bounds { contiguous, least, most }))?;
+    }
+    Ok(Step { contiguous, mode, marker, formula })
+}
+
+fn bounds(cursor: &mut Cursor) -> Result<(usize, Option<usize>)> {
+    let number = |cursor: &mut Cursor| {
+        let span = cursor.span();
+        let number = syn::parse2::<LitInt>(cursor.bump().into_iter().collect())
+            .and_then(|literal| literal.base10_parse::<usize>());
+        let message =
+            "a count is a literal number, as in `{3}`, `{2,5}` or `{2,}`; to use a parameter, filter on `count`";
+        number.map(|number| (number, span)).map_err(|_| Error::new(span, message))
+    };
+    let (least, span) = number(cursor)?;
+    if least == 0 {
+        return Err(Error::new(
+            span,
+            "a count starts at 1; to allow none, make the step optional, as in `A{1,3}?` or `A*`",
+        ));
+    }
+    if cursor.eat(",").is_none() {
+        return Ok((least, Some(least)));
+    }
+    match if cursor.is_empty() { None } else { Some(number(cursor)?) } {
+        Some((most, span)) if most < least => {
+            Err(Error::new(span, format!("the upper bound is below the lower bound, {least}")))
+        }
+        most => Ok((least, most.map(|(most, _)| most))),
+    }
+}
+
+fn primary(cursor: &mut Cursor) -> Result<Formula> {
+    let span = cursor.span();
+    let operand =
+        |cursor: &mut Cursor| cursor.within(Delimiter::Parenthesis, "a formula in parentheses", formula).map(Box::new);
+    let takes_operand = matches!(cursor.peek(1), Some(TokenTree::Ident(word)) if !super::cursor::KEYWORDS.iter().any(|keyword| word == keyword))
+        || cursor.is_group(1, Delimiter::Parenthesis);
+    let operator = if cursor.is_group(0, Delimiter::Parenthesis) {
+        return operand(cursor).map(|inner| *inner);
+    } else if cursor.eat("_").is_some() {
+        Operator::Any
+    } else if cursor.eat("NEXT").is_some() {
+        Operator::Next(operand(cursor)?)
+    } else if cursor.eat("AGG").is_some() {
+        let target = cursor.name("the variable that gets the aggregate")?;
+        let assignments = cursor
+            .within(Delimiter::Bracket, "`[name <- function(X.attribute)]`", |inside| inside.commas(assignment))?;
+        Operator::Agg(operand(cursor)?, target, assignments)
+    } else if cursor.eat("PROJECT").is_some() {
+        let mut names = if cursor.is_group(0, Delimiter::Parenthesis) {
+            Vec::new()
+        } else {
+            cursor.commas(|cursor| cursor.name("a variable"))?
+        };
+        if !cursor.is_group(0, Delimiter::Bracket) {
+            Operator::KeepVariables(operand(cursor)?, names)
+        } else if names.len() == 1 {
+            let attributes = cursor.within(Delimiter::Bracket, "attributes", attributes)?;
+            Operator::KeepAttributes(operand(cursor)?, names.remove(0), attributes)
+        } else {
+            return Err(Error::new(
+                cursor.span(),
+                "`PROJECT` keeps variables, or the attributes of one; nest two, as in `PROJECT X, Y (PROJECT Y[a] (…))`",
+            ));
+        }
+    } else if takes_operand && matches!(cursor.miscased(), Some("NOT" | "NEXT" | "AGG" | "PROJECT")) {
+        return Err(cursor.expected("an event type"));
+    } else {
+        let name = cursor.name("an event type")?;
+        if cursor.is_group(0, Delimiter::Parenthesis) && name.text.eq_ignore_ascii_case("SEQ") {
+            return Err(Error::new(span, "there is no `SEQ`: join the steps with `;`, as in `A ; B ; C`"));
+        }
+        if cursor.is_group(0, Delimiter::Bracket) || cursor.is_group(0, Delimiter::Parenthesis) {
+            return Err(Error::new(
+                cursor.span(),
+                format!("a predicate goes after `FILTER`, as in `{0} FILTER {0}[…]`", name.text),
+            ));
+        }
+        Operator::Type(name)
+    };
+    Formula::new(span, operator)
+}
+
+pub fn attributes(cursor: &mut Cursor) -> Result<Attributes> {
+    let listed = cursor
+        .commas(|cursor| if cursor.eat("type").is_some() { Ok(None) } else { cursor.name("an attribute").map(Some) })?;
+    Ok(Attributes { has_type: listed.iter().any(Option::is_none), names: listed.into_iter().flatten().collect() })
+}
+
+pub fn assignment(cursor: &mut Cursor) -> Result<Assignment> {
+    const FORM: &str = "an aggregate is written `name <- function(X.attribute)`";
+    let name = cursor.name("the name of the result")?;
+    cursor.eat("<-").ok_or_else(|| Error::new(cursor.span(), FORM))?;
+    let span = cursor.span();
+    let function = cursor.until(|next| next.is_group(0, Delimiter::Parenthesis));
+    let function = limited(function, span).and_then(syn::parse2).map_err(|_| Error::new(span, FORM))?;
+    let argument = cursor.span();
+    let (variable, attribute) = cursor.within(Delimiter::Parenthesis, "an argument in parentheses", |inside| {
+        let variable = if inside.eat("*").is_some() { None } else { Some(inside.name("a variable")?) };
+        let attribute =
+            if variable.is_some() && inside.eat(".").is_some() { Some(inside.name("an attribute")?) } else { None };
+        if inside.is_empty() {
+            Ok((variable, attribute))
+        } else {
+            Err(Error::new(inside.span(), format!("{FORM}, with one attribute and no arithmetic")))
+        }
+    })?;
+    Ok(Assignment { name, function, variable, attribute, argument })
+}
+
+fn condition(cursor: &mut Cursor) -> Result<Condition> {
+    let join = |mut parts: Vec<Condition>, join: fn(Vec<Condition>) -> Condition| {
+        if parts.len() == 1 { parts.remove(0) } else { join(parts) }
+    };
+    let mut alternatives = Vec::new();
+    loop {
+        let mut tests = vec![test(cursor)?];
+        while cursor.eat("AND").is_some() {
+            tests.push(test(cursor)?);
+        }
+        alternatives.push(join(tests, Condition::And));
+        if cursor.eat("OR").is_none() {
+            return Ok(join(alternatives, Condition::Or));
+        }
+    }
+}
+
+fn test(cursor: &mut Cursor) -> Result<Condition> {
+    if cursor.is_group(0, Delimiter::Parenthesis) {
+        return cursor.within(Delimiter::Parenthesis, "a condition", condition);
+    }
+    if cursor.at("NOT") || cursor.at("!") {
+        return Err(Error::new(
+            cursor.span(),
+            "a condition cannot be negated; negate its predicate, as in `X[!(price > 100)]`",
+        ));
+    }
+    let variable = cursor.name("a condition, as in `X[price > 100]`")?;
+    let Some(brackets) = cursor.eat_group(Delimiter::Bracket) else {
+        return Err(Error::new(
+            variable.span,
+            "a condition is a variable with a predicate in brackets, as in `X[price > 100]`",
+        ));
+    };
+    Ok(Condition::Test(variable, expression(brackets.stream(), brackets.span())))
+}
+
+pub fn expression(tokens: TokenStream, span: Span) -> Predicate {
+    if tokens.is_empty() {
+        return Err(Error::new(span, "expected a Rust expression"));
+    }
+    let mut cursor = Cursor::new(limited(tokens.clone(), span)?, span);
+    let parsed = syn::parse2(with_type_renamed(tokens));
+    while parsed.is_err() && !cursor.is_empty() {
+        let remedy = match cursor.word().unwrap_or_default().to_uppercase().as_str() {
+            "AND" => "write `&&`",
+            "OR" => "write `||`",
+            "NOT" => "write `!`",
+            "IS" => "write `is_null(attribute)`",
+            _ if cursor.at("<>") => "write `!=`",
+            _ => "",
+        };
+        if !remedy.is_empty() {
+            return Err(Error::new(cursor.span(), format!("a predicate is a Rust expression: {remedy}")));
+        }
+        cursor.bump();
+    }
+    parsed
+}
+
+/// Refuses what could overflow the stack of a recursive parser.
+fn limited(tokens: TokenStream, span: Span) -> Result<TokenStream> {
+    let (mut pending, mut count) = (vec![tokens.clone()], 0);
+    while let Some(stream) = pending.pop() {
+        let mut marks = 0;
+        for token in stream {
+            marks = if matches!(token, TokenTree::Punct(_)) { marks + 1 } else { 0 };
+            count += 1;
+            if count > MOST_TOKENS || marks > MOST_NESTING {
+                return Err(Error::new(span, "this expression is too long; move it into a function"));
+            }
+            if let TokenTree::Group(group) = token {
+                pending.push(group.stream());
+            }
+        }
+    }
+    Ok(tokens)
+}
+
+fn with_type_renamed(tokens: TokenStream) -> TokenStream {
+    let renamed = |token| match token {
+        TokenTree::Ident(ident) if ident == "type" => Ident::new(TYPE, ident.span()).into(),
+        TokenTree::Group(group) => {
+            let mut renamed = Group::new(group.delimiter(), with_type_renamed(group.stream()));
+            renamed.set_span(group.span());
+            TokenTree::from(renamed)
+        }
+        token => token,
+    };
+    tokens.into_iter().map(renamed).collect()
+}

@@ -1,0 +1,155 @@
+//! `pub query Name<Event>(parameters) { … }`, and the inline form `<Event> …`.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use quote::quote;
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, Error, LitStr, Result, Token, Type};
+
+use super::cursor::{Cursor, check_nesting};
+use super::{Header, Name, Options, Pattern, Source, clauses, formula, written};
+use crate::schema::Schema;
+
+/// The queries of one `acel!`, up to the first whose header is wrong.
+pub fn split(input: TokenStream) -> Vec<Result<Header>> {
+    let mut cursor = Cursor::new(input, Span::call_site());
+    let krate = cursor.eat_group(Delimiter::Bracket).map(|group| group.stream()).unwrap_or_default();
+    let mut headers = Vec::new();
+    while !cursor.is_empty() && headers.last().is_none_or(Result::is_ok) {
+        headers.push(header(&mut cursor, &krate));
+    }
+    headers
+}
+
+/// A schema, and the query that asked for it.
+pub fn request(input: TokenStream) -> Result<(Schema, Header)> {
+    let mut tokens = input.into_iter();
+    let text: LitStr = syn::parse2(tokens.next().into_iter().collect())?;
+    let mismatch = || Error::new(Span::call_site(), "the event type was derived with another version of acel");
+    let header = split(tokens.collect()).pop().ok_or_else(mismatch)??;
+    Ok((Schema::read(&text.value()).ok_or_else(mismatch)?, header))
+}
+
+fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
+    let first = cursor.position();
+    let prefix =
+        cursor.until(|next| !(next.at("#") || next.at("pub") || matches!(next.peek(0), Some(TokenTree::Group(_)))));
+    let (attributes, visibility) =
+        (|input: ParseStream<'_>| Ok((input.call(Attribute::parse_outer)?, input.parse()?))).parse2(prefix)?;
+    let (is_inline, is_automaton) = (cursor.at("<"), cursor.eat("automaton").is_some());
+    if !is_inline && !is_automaton && cursor.eat("query").is_none() {
+        return Err(Error::new(
+            cursor.span(),
+            "expected `query Name<Event> { … }`, or `<Event> …` for an inline query",
+        ));
+    }
+    let name = if is_inline {
+        Name { text: "InlineQuery".to_owned(), span: cursor.span() }
+    } else {
+        cursor.name("the query's name")?
+    };
+    if cursor.eat("<").is_none() {
+        return Err(Error::new(name.span, format!("name the event type, as in `{}<Event>`", name.text)));
+    }
+    let event = event_path(cursor)?;
+    let (mut parameters, mut end) = (TokenStream::new(), Span::call_site());
+    let body = if is_inline {
+        cursor.until(|_| false)
+    } else {
+        parameters = cursor.eat_group(Delimiter::Parenthesis).map(|group| group.stream()).unwrap_or_default();
+        let body = cursor.group(Delimiter::Brace, "the query in braces")?;
+        end = body.span_close();
+        body.stream()
+    };
+    let tokens = cursor.since(first);
+    let tokens = quote!([#krate] #tokens);
+    Ok(Header {
+        krate: krate.clone(),
+        attributes,
+        visibility,
+        name,
+        is_inline,
+        is_automaton,
+        event,
+        parameters,
+        body,
+        end,
+        tokens,
+    })
+}
+
+fn event_path(cursor: &mut Cursor) -> Result<TokenStream> {
+    let span = cursor.span();
+    let flatten = |token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => group.stream(),
+        token => token.into(),
+    };
+    let path: TokenStream = cursor.until(|next| next.at(">")).into_iter().map(flatten).collect();
+    let is_plain = |token: TokenTree| {
+        matches!(token, TokenTree::Ident(_)) || matches!(token, TokenTree::Punct(mark) if mark.as_char() == ':')
+    };
+    if path.is_empty() || !path.clone().into_iter().all(is_plain) || cursor.eat(">").is_none() {
+        return Err(Error::new(
+            span,
+            "expected the path of a type that derives `Event`, without generic arguments, and then `>`",
+        ));
+    }
+    Ok(path)
+}
+
+pub fn parse(header: &Header) -> Result<Source> {
+    check_nesting(header.body.clone())?;
+    check_nesting(header.parameters.clone())?;
+    let (options, parameters) = (options(&header.attributes)?, typed_names(header.parameters.clone())?);
+    let mut cursor = Cursor::new(header.body.clone(), header.end);
+    let pattern = if header.is_automaton {
+        Pattern::Automaton(written::automaton(&mut cursor)?)
+    } else {
+        Pattern::Formula(formula::formula(&mut cursor)?)
+    };
+    let clauses = clauses::clauses(&mut cursor)?;
+    let text = super::canonical(header.body.clone());
+    let words: Vec<&str> = text.split(' ').collect();
+    let variables =
+        words.windows(2).filter(|pair| ["AS", "AGG"].contains(&pair[0])).map(|pair| pair[1].to_owned()).collect();
+    Ok(Source { options, parameters, pattern, clauses, variables, span: header.name.span })
+}
+
+fn options(attributes: &[Attribute]) -> Result<Options> {
+    let mut options = Options::default();
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("acel")) {
+        attribute.parse_nested_meta(|meta| {
+            let flag = meta.path.get_ident().map(|flag| (flag.to_string(), flag.span()));
+            match flag.as_ref().map(|(flag, span)| (flag.as_str(), *span)) {
+                Some(("constant_time", span)) => options.constant_time = Some(span),
+                Some(("bounded_memory", span)) => options.bounded_memory = Some(span),
+                Some(("general_plan", _)) => options.general = true,
+                _ => return Err(meta.error("expected `constant_time`, `bounded_memory` or `general_plan`")),
+            }
+            Ok(())
+        })?;
+    }
+    Ok(options)
+}
+
+/// `name: Type, …`: parameters, or registers.
+pub fn typed_names(tokens: TokenStream) -> Result<Vec<(Name, Type)>> {
+    let one = |input: ParseStream<'_>| {
+        let name: syn::Ident = input.parse()?;
+        input.parse::<Token![:]>()?;
+        let ty: Type = input.parse()?;
+        if matches!(&ty, Type::Reference(reference) if reference.lifetime.is_none()) {
+            return Err(Error::new_spanned(ty, "a matcher keeps this value, so it must be owned or `&'static`"));
+        }
+        Ok((Name { text: syn::ext::IdentExt::unraw(&name).to_string(), span: name.span() }, ty))
+    };
+    let all = |input: ParseStream<'_>| input.parse_terminated(one, Token![,]);
+    let names: Vec<(Name, Type)> = all.parse2(tokens)?.into_iter().collect();
+    match names
+        .iter()
+        .enumerate()
+        .find(|(index, (name, _))| names[..*index].iter().any(|(other, _)| other.text == name.text))
+    {
+        Some((_, (name, _))) => Err(Error::new(name.span, format!("`{}` is declared twice", name.text))),
+        None => Ok(names),
+    }
+}

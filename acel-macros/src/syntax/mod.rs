@@ -1,0 +1,13 @@
+//! Tokens to a syntax tree that is faithful to the text.
+
+mod ast;
+mod clauses;
+mod cursor;
+mod formula;
+mod header;
+mod text;
+mod written;
+
+pub use ast::*;
+pub use header::{parse, request, split};
+pub use text::{canonical, readable, type_name};
