@@ -27,144 +27,71 @@ pub trait Aggregate<T> {
     fn finish(state: &Self::State) -> Self::Output;
 }
 
-/// A function over bags. States are compared in two parts, each with NaN equal to NaN.
+/// A function over bags. Its state has two parts, so that each can be compared and hashed as a float.
 pub trait Function {
     type Input;
     type Output;
-    type Main: Clone + PartialEq;
-    type Extra: Clone + PartialEq;
+    type Main: Clone + Default + PartialEq;
+    type Extra: Clone + Default + PartialEq;
 
-    fn start() -> (Option<Self::Main>, Option<Self::Extra>);
-    fn add(main: &mut Option<Self::Main>, extra: &mut Option<Self::Extra>, value: &Self::Input);
-    fn result(main: Option<&Self::Main>, extra: Option<&Self::Extra>) -> Option<Self::Output>;
+    fn add(main: &mut Self::Main, extra: &mut Self::Extra, value: &Self::Input);
+    fn result(main: &Self::Main, extra: &Self::Extra) -> Option<Self::Output>;
+}
+
+/// Whether an input was NULL: a `bool`, or `()` where none can be.
+pub trait Nullness: Copy + Default + PartialEq {
+    const NULL: Self;
+}
+
+impl Nullness for bool {
+    const NULL: Self = true;
+}
+
+impl Nullness for () {
+    const NULL: Self = ();
 }
 
 /// A function's state. One NULL input makes its result NULL.
-pub struct Fold<F: Function> {
-    main: Option<F::Main>,
-    extra: Option<F::Extra>,
-    null: bool,
+pub struct Fold<F: Function, N> {
+    pub main: F::Main,
+    pub extra: F::Extra,
+    null: N,
 }
 
-impl<F: Function> Default for Fold<F> {
+impl<F: Function, N: Nullness> Default for Fold<F, N> {
     #[inline(always)]
     fn default() -> Self {
-        let (main, extra) = F::start();
-        Self { main, extra, null: false }
+        Self { main: F::Main::default(), extra: F::Extra::default(), null: N::default() }
     }
 }
 
-impl<F: Function> Clone for Fold<F> {
+impl<F: Function, N: Nullness> Clone for Fold<F, N> {
     #[inline(always)]
     fn clone(&self) -> Self {
         Self { main: self.main.clone(), extra: self.extra.clone(), null: self.null }
     }
 }
 
-impl<F: Function> Fold<F> {
+impl<F: Function, N: Nullness> Fold<F, N> {
     #[inline(always)]
     pub fn add(&mut self, value: Option<&F::Input>) {
         match value {
-            Some(value) if !self.null => F::add(&mut self.main, &mut self.extra, value),
+            Some(value) if self.null == N::default() => F::add(&mut self.main, &mut self.extra, value),
             // All NULL states are one, so that their runs merge.
-            _ => *self = Self { main: None, extra: None, null: true },
+            _ => *self = Self { null: N::NULL, ..Self::default() },
         }
     }
 
     #[inline(always)]
     pub fn result(&self) -> Option<F::Output> {
-        if self.null { None } else { F::result(self.main.as_ref(), self.extra.as_ref()) }
+        if self.null == N::default() { F::result(&self.main, &self.extra) } else { None }
     }
 
     #[inline]
     pub fn same(&self, other: &Self) -> bool {
-        self.null == other.null && same(self.main(), other.main()) && same(self.extra(), other.extra())
-    }
-
-    #[inline]
-    pub fn main(&self) -> Option<&F::Main> {
-        self.main.as_ref()
-    }
-
-    #[inline]
-    pub fn extra(&self) -> Option<&F::Extra> {
-        self.extra.as_ref()
-    }
-}
-
-/// Counts up to `CAP`, beyond which no filter can tell two counts apart.
-pub struct Count<const CAP: u64>;
-
-impl<const CAP: u64> Function for Count<CAP> {
-    type Input = ();
-    type Output = u64;
-    type Main = u64;
-    type Extra = ();
-
-    #[inline(always)]
-    fn start() -> (Option<u64>, Option<()>) {
-        (Some(0), None)
-    }
-
-    #[inline(always)]
-    fn add(count: &mut Option<u64>, _: &mut Option<()>, (): &()) {
-        *count = count.map(|count| count + u64::from(count < CAP));
-    }
-
-    #[inline(always)]
-    fn result(count: Option<&u64>, _: Option<&()>) -> Option<u64> {
-        count.copied()
-    }
-}
-
-pub struct Sum<T>(PhantomData<T>);
-
-impl<T: Summable> Function for Sum<T> {
-    type Input = T;
-    type Output = T::Sum;
-    type Main = T::Running;
-    type Extra = ();
-
-    #[inline(always)]
-    fn start() -> (Option<T::Running>, Option<()>) {
-        (Some(T::Running::default()), None)
-    }
-
-    #[inline(always)]
-    fn add(running: &mut Option<T::Running>, _: &mut Option<()>, value: &T) {
-        if let Some(running) = running {
-            value.add_to(running);
-        }
-    }
-
-    #[inline(always)]
-    fn result(running: Option<&T::Running>, _: Option<&()>) -> Option<T::Sum> {
-        running.map(T::sum)
-    }
-}
-
-pub struct Avg<T>(PhantomData<T>);
-
-impl<T: Summable> Function for Avg<T> {
-    type Input = T;
-    type Output = f64;
-    type Main = T::Running;
-    type Extra = u64;
-
-    #[inline]
-    fn start() -> (Option<T::Running>, Option<u64>) {
-        (None, None)
-    }
-
-    #[inline]
-    fn add(running: &mut Option<T::Running>, count: &mut Option<u64>, value: &T) {
-        value.add_to(running.get_or_insert_default());
-        *count.get_or_insert(0) += 1;
-    }
-
-    #[inline]
-    fn result(running: Option<&T::Running>, count: Option<&u64>) -> Option<f64> {
-        Some(T::mean(running?, *count?))
+        self.null == other.null
+            && same(Some(&self.main), Some(&other.main))
+            && same(Some(&self.extra), Some(&other.extra))
     }
 }
 
@@ -176,82 +103,84 @@ pub fn keep_best<T: Clone + PartialOrd>(best: &mut Option<T>, value: &T, beats: 
     }
 }
 
-macro_rules! choices {
-    ($($name:ident: $bound:ident, |$best:ident, $value:ident| $add:expr;)*) => {$(
-        pub struct $name<T>(PhantomData<T>);
+/// Counts up to `CAP`, beyond which no filter can tell two counts apart.
+pub struct Count<const CAP: u64>;
+pub struct Sum<T>(PhantomData<T>);
+pub struct Avg<T>(PhantomData<T>);
+pub struct Range<T>(PhantomData<T>);
+pub struct Min<T>(PhantomData<T>);
+pub struct Max<T>(PhantomData<T>);
+pub struct First<T>(PhantomData<T>);
+pub struct Last<T>(PhantomData<T>);
+pub struct Custom<A, T>(PhantomData<(A, T)>);
 
-        impl<T: Clone + $bound> Function for $name<T> {
-            type Input = T;
-            type Output = T;
-            type Main = T;
-            type Extra = ();
+macro_rules! functions {
+    ($(
+        impl[$($generics:tt)*] $function:ty: $input:ty => $output:ty {
+            state($main:tt: $main_type:ty, $extra:tt: $extra_type:ty);
+            add($value:tt) $add:block
+            result $result:block
+        }
+    )*) => {$(
+        impl<$($generics)*> Function for $function {
+            type Input = $input;
+            type Output = $output;
+            type Main = $main_type;
+            type Extra = $extra_type;
 
-            #[inline]
-            fn start() -> (Option<T>, Option<()>) {
-                (None, None)
-            }
+            #[inline(always)]
+            fn add($main: &mut $main_type, $extra: &mut $extra_type, $value: &$input) $add
 
-            #[inline]
-            fn add($best: &mut Option<T>, _: &mut Option<()>, $value: &T) {
-                $add;
-            }
-
-            #[inline]
-            fn result(best: Option<&T>, _: Option<&()>) -> Option<T> {
-                best.cloned()
-            }
+            #[inline(always)]
+            fn result($main: &$main_type, $extra: &$extra_type) -> Option<$output> $result
         }
     )*};
 }
-choices! {
-    Min: PartialOrd, |best, value| keep_best(best, value, T::lt);
-    Max: PartialOrd, |best, value| keep_best(best, value, T::gt);
-    First: PartialEq, |best, value| best.get_or_insert_with(|| value.clone());
-    Last: PartialEq, |best, value| best.replace(value.clone());
-}
 
-pub struct Range<T>(PhantomData<T>);
-
-impl<T: Summable> Function for Range<T> {
-    type Input = T;
-    type Output = T::Sum;
-    type Main = T;
-    type Extra = T;
-
-    #[inline]
-    fn start() -> (Option<T>, Option<T>) {
-        (None, None)
+functions! {
+    impl[const CAP: u64] Count<CAP>: () => u64 {
+        state(count: u64, _: ());
+        add(_) { *count += u64::from(*count < CAP); }
+        result { Some(*count) }
     }
-
-    #[inline]
-    fn add(least: &mut Option<T>, greatest: &mut Option<T>, value: &T) {
-        keep_best(least, value, T::lt);
-        keep_best(greatest, value, T::gt);
+    impl[T: Summable] Sum<T>: T => T::Sum {
+        state(running: T::Running, _: ());
+        add(value) { value.add_to(running); }
+        result { Some(T::sum(running)) }
     }
-
-    #[inline]
-    fn result(least: Option<&T>, greatest: Option<&T>) -> Option<T::Sum> {
-        Some(T::range(least?, greatest?))
+    impl[T: Summable] Avg<T>: T => f64 {
+        state(running: T::Running, count: u64);
+        add(value) { value.add_to(running); *count += 1; }
+        result { (*count > 0).then(|| T::mean(running, *count)) }
     }
-}
-
-pub struct Custom<A, T>(PhantomData<(A, T)>);
-
-impl<A: Aggregate<T>, T> Function for Custom<A, T> {
-    type Input = T;
-    type Output = A::Output;
-    type Main = A::State;
-    type Extra = ();
-
-    fn start() -> (Option<A::State>, Option<()>) {
-        (Some(A::identity()), None)
+    impl[T: Summable] Range<T>: T => T::Sum {
+        state(least: Option<T>, greatest: Option<T>);
+        add(value) { keep_best(least, value, T::lt); keep_best(greatest, value, T::gt); }
+        result { Some(T::range(least.as_ref()?, greatest.as_ref()?)) }
     }
-
-    fn add(state: &mut Option<A::State>, _: &mut Option<()>, value: &T) {
-        *state = state.take().map(|state| A::combine(state, A::lift(value)));
+    impl[T: Clone + PartialOrd] Min<T>: T => T {
+        state(least: Option<T>, _: ());
+        add(value) { keep_best(least, value, T::lt); }
+        result { least.clone() }
     }
-
-    fn result(state: Option<&A::State>, _: Option<&()>) -> Option<A::Output> {
-        state.map(A::finish)
+    impl[T: Clone + PartialOrd] Max<T>: T => T {
+        state(greatest: Option<T>, _: ());
+        add(value) { keep_best(greatest, value, T::gt); }
+        result { greatest.clone() }
+    }
+    impl[T: Clone + PartialEq] First<T>: T => T {
+        state(first: Option<T>, _: ());
+        add(value) { first.get_or_insert_with(|| value.clone()); }
+        result { first.clone() }
+    }
+    impl[T: Clone + PartialEq] Last<T>: T => T {
+        state(last: Option<T>, _: ());
+        add(value) { *last = Some(value.clone()); }
+        result { last.clone() }
+    }
+    impl[A: Aggregate<T>, T] Custom<A, T>: T => A::Output {
+        state(state: Option<A::State>, _: ());
+        add(value) { *state = Some(A::combine(state.take().unwrap_or_else(A::identity), A::lift(value))); }
+        result { Some(state.as_ref().map_or_else(|| A::finish(&A::identity()), A::finish)) }
     }
 }

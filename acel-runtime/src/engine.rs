@@ -66,8 +66,9 @@ impl<Q: Query, S: Storage> Engine<Q, S> {
     #[inline(always)]
     fn tick(&mut self, at: u64, time: Time<Q>) -> Result<Tick<Q::Window>, Error> {
         let window = match self.window {
-            Some(window) if size_of::<Q::Window>() > 0 => window,
-            _ => *self.window.insert(Q::window(&self.parameters)?),
+            _ if Q::LITERAL_WINDOW => Q::window(&self.parameters)?,
+            Some(window) => window,
+            None => *self.window.insert(Q::window(&self.parameters)?),
         };
         check_order(&self.time, &time)?;
         Ok(Tick { at, time, cutoff: Cutoff { window, now: Q::Window::stamp(at, time) }, previous: self.now })
@@ -102,7 +103,8 @@ impl<Q: Query, S: Storage> Engine<Q, S> {
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
-        self.window.map(|window| Cutoff { window, now: self.now })
+        let window = if Q::LITERAL_WINDOW { Q::window(&self.parameters).ok() } else { self.window };
+        window.map(|window| Cutoff { window, now: self.now })
     }
 
     /// The position of the next event, and the latest time.

@@ -51,7 +51,7 @@ impl<'a, Q: Query, S: Storage> Matches<'a, Q, S> {
         }
         let flow = self
             .plan
-            .try_for_each(&self.cutoff, |found| visit(found).map_or_else(ControlFlow::Break, ControlFlow::Continue));
+            .try_for_each(self.cutoff, |found| visit(found).map_or_else(ControlFlow::Break, ControlFlow::Continue));
         flow.break_value().map_or(Ok(()), Err)
     }
 

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use crate::Error;
 use crate::collections::Chains;
-use crate::storage::{Budget, Buffer, Storage, is_oversized};
+use crate::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
 use crate::value::{Hasher, hash_with};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those of a `same`
@@ -154,7 +154,7 @@ impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
     #[cold]
     fn resize(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error> {
         // A collision costs a mispredicted branch, so small tables are kept sparse.
-        let buckets = capacity * if capacity <= 1024 { 8 } else { 2 };
+        let buckets = capacity * if capacity <= SMALL { 8 } else { 2 };
         self.entries.reserve(capacity, budget)?;
         self.index.reset(capacity, buckets, budget)?;
         for (slot, entry) in self.entries.iter().enumerate() {
@@ -219,8 +219,11 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
 
     fn sweep(&mut self, everything: bool, budget: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
         let mut visits = self.entries.len();
-        if everything {
+        if everything || (self.index.capacity() <= SMALL && visits == self.index.capacity()) {
             self.hand = 0;
+        } else if self.index.capacity() <= SMALL {
+            // Keys that come back would only be added again.
+            return;
         } else {
             visits = visits.min(2 * self.added + 16);
         }
@@ -240,6 +243,8 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
         }
         if S::CAPACITY.is_none() && is_oversized(self.entries.len(), self.index.capacity()) {
             let _ = self.resize(self.index.capacity() / 4, budget);
+        } else if S::CAPACITY.is_none() && is_crowded(self.entries.len(), self.index.capacity()) {
+            let _ = self.resize(self.index.capacity() * 2, budget);
         }
     }
 }

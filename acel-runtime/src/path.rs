@@ -9,7 +9,7 @@ use crate::store::Record;
 /// One marked event of a match. The label says which variables hold it.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
-    pub slot: u32,
+    pub slot: usize,
     pub label: u16,
 }
 
@@ -36,7 +36,7 @@ impl<'a, Q: Paths> Path<'a, Q> {
     #[inline(always)]
     pub fn get(self, index: usize) -> Option<Mark<'a, Q::Data>> {
         let step = self.steps.get(self.steps.len().wrapping_sub(index).wrapping_sub(1))?;
-        let record = self.records.get(step.slot as usize)?;
+        let record = self.records.get(step.slot)?;
         Some(Mark { at: record.at, label: step.label, data: &record.data })
     }
 

@@ -22,6 +22,8 @@ pub trait Query: Copy + 'static {
     const TEXT: &'static str;
     const CONSUME: bool;
     const PARTITIONED: bool;
+    /// Whether the window is a literal, which is better folded into the code than stored.
+    const LITERAL_WINDOW: bool;
 
     fn window(parameters: &Self::Parameters) -> Result<Self::Window, Error>;
     fn time(event: &Self::Event) -> Self::Time;

@@ -120,6 +120,15 @@ pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
     }
 }
 
+/// The entries of a table that is too small for its memory to matter.
+pub const SMALL: usize = 1024;
+
+/// Whether a small table should grow early. Its load varies the most, and would otherwise outgrow it
+/// at some random moment, long after the stream had settled.
+pub fn is_crowded(len: usize, capacity: usize) -> bool {
+    capacity < SMALL && len > capacity / 2
+}
+
 /// Whether a table should shrink. Small ones never do, so a steady stream allocates nothing.
 pub fn is_oversized(len: usize, capacity: usize) -> bool {
     capacity > 4096 && len < capacity / 16

@@ -12,8 +12,7 @@ pub type Hasher = foldhash::fast::FoldHasher<'static>;
 pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
     let mut hasher = foldhash::fast::FixedState::with_seed(seed).build_hasher();
     feed(&mut hasher);
-    // One more multiplication, since buckets are chosen by the high bits.
-    (hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+    (hasher.finish() >> 32) as u32
 }
 
 #[inline(always)]
@@ -69,6 +68,13 @@ macro_rules! hash_floats {
                     // Adding zero turns -0.0 into 0.0.
                     (value + 0.0).to_bits().hash(hasher);
                 }
+            }
+        }
+
+        impl HashFloat for &&Probe<'_, Option<$float>> {
+            #[inline]
+            fn feed(&self, hasher: &mut Hasher) {
+                (&&&Probe(self.0.and_then(Option::as_ref))).feed(hasher);
             }
         }
     )*};

@@ -67,7 +67,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn call(&mut self, assignment: &Assignment, (mut input, nullable, count): Argument) -> Call {
+    pub(super) fn call(&mut self, assignment: &Assignment, (mut input, has_null_input, count): Argument) -> Call {
         let (function, span) = (readable(&assignment.function), assignment.function.span());
         let [variable, attribute] =
             [&assignment.variable, &assignment.attribute].map(|name| name.as_ref().map(|name| name.text.clone()));
@@ -112,13 +112,14 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let nullable = nullable || (count.0 == 0 && !matches!(fold, Fold::Count | Fold::Sum | Fold::Custom(_)));
+        let nullable = has_null_input || (count.0 == 0 && !matches!(fold, Fold::Count | Fold::Sum | Fold::Custom(_)));
         Call {
             name: assignment.name.text.clone(),
             fold,
             variable,
             attribute,
             input,
+            has_null_input,
             nullable,
             text: format!("{function}({argument})"),
             span,

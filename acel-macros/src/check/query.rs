@@ -118,6 +118,8 @@ pub struct Call {
     pub variable: Option<String>,
     pub attribute: Option<String>,
     pub input: Ty,
+    pub has_null_input: bool,
+    /// Whether the result may be NULL.
     pub nullable: bool,
     pub text: String,
     pub span: Span,

@@ -165,7 +165,7 @@ impl Emitter<'_> {
                     self.hash(&quote!(registers.#name.as_ref())),
                 ),
                 Holds::Fold(_) => {
-                    let parts = [quote!(registers.#name.main()), quote!(registers.#name.extra())];
+                    let parts = [quote!(#rt::Some(&registers.#name.main)), quote!(#rt::Some(&registers.#name.extra))];
                     (quote!(left.#name.same(&right.#name)), parts.iter().map(|part| self.hash(part)).collect())
                 }
             }

@@ -113,6 +113,8 @@ impl Emitter<'_> {
         let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
+        let mut sizes = clauses.window.iter().flat_map(|window| window.step.iter().chain([&window.size]));
+        let is_literal = sizes.all(|size| matches!(size.body, syn::Expr::Lit(_)));
         let route = clauses.partition.iter().map(|key| self.hash(&self.read_key(key)));
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
@@ -131,6 +133,7 @@ impl Emitter<'_> {
                 const TEXT: &'static str = #text;
                 const CONSUME: bool = #consume;
                 const PARTITIONED: bool = #partitioned;
+                const LITERAL_WINDOW: bool = #is_literal;
 
                 #[inline]
                 fn window(__acel_parameters: &#parameters) -> #rt::Result<#window, #rt::Error> { #new_window }

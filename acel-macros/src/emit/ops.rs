@@ -60,7 +60,8 @@ impl<'a> Emitter<'a> {
             Fold::Last => quote!(Last<#input>),
             Fold::Custom(path) => quote!(Custom<#path, #input>),
         };
-        quote!(#rt::Fold<#rt::#function>)
+        let null = if call.has_null_input { quote!(bool) } else { quote!(()) };
+        quote!(#rt::Fold<#rt::#function, #null>)
     }
 
     pub(super) fn register_type(&self, id: RegisterId) -> TokenStream {

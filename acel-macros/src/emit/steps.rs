@@ -86,12 +86,23 @@ impl Emitter<'_> {
     pub(super) fn run(&self, step: &Step, previous: &Registers) -> TokenStream {
         let (rt, marker, event, arguments) = (&self.rt, &self.marker, &self.header.event, self.arguments());
         let name = quote!(__AcelPrevious);
+        let none = Registers::new();
         let branch = |(ops, kinds): (&Vec<Op>, Kinds)| {
-            let mut body = self.body(previous);
+            let mut body = self.body(&none);
             let (is_kind, code) = (self.is_kind(&kinds), body.ops(ops, &quote!(return #rt::None)));
             let next = body.pack(&name, previous);
             quote!(if #is_kind { #code return #rt::Some(#next); })
         };
+        // The other guards have passed in `begin`.
+        let compares = |op: &&Op| op.written().is_none() && !op.reads().is_disjoint(previous);
+        let comparisons = by_ops(step).into_iter().map(|(ops, kinds)| {
+            let needed = ops.iter().rposition(|op| compares(&op)).map_or(0, |last| last + 1);
+            Cond::Fires(
+                kinds,
+                ops[..needed].iter().filter(|op| op.written().is_some() || compares(op)).cloned().collect(),
+            )
+        });
+        let extends = self.body(previous).cond(&Cond::any(comparisons));
         let (declaration, branches, row) =
             (self.register_struct(&name, previous), by_ops(step).into_iter().map(branch), self.label_row(step));
         quote! {
@@ -101,10 +112,13 @@ impl Emitter<'_> {
                 type Previous = #name;
 
                 #[inline(always)]
-                fn extend(#arguments, registers: &#name) -> #rt::Option<#name> {
+                fn begin(#arguments) -> #rt::Option<#name> {
                     #(#branches)*
                     #rt::None
                 }
+
+                #[inline(always)]
+                fn extends(#arguments, registers: &#name) -> bool { #extends }
 
                 #[inline(always)]
                 fn label(event: &#event) -> u16 { (&#row)[event.__acel_kind()] }

@@ -1,5 +1,5 @@
 use crate::Error;
-use crate::storage::{Budget, Buffer, Storage};
+use crate::storage::{Budget, Buffer, Storage, is_crowded, is_oversized};
 
 /// An entry's number in a ring. Numbers start at 1 and only grow, so a link to an entry that has
 /// left is simply below the tail, and 0 links to nothing.
@@ -68,9 +68,13 @@ impl<T: Clone + Default, S: Storage> Ring<T, S> {
         if total <= self.capacity() { Ok(()) } else { self.resize(total, budget) }
     }
 
-    pub fn trim(&mut self, budget: &mut Budget) {
-        if S::CAPACITY.is_none() && crate::storage::is_oversized(self.len(), self.capacity()) {
-            let _ = self.resize(self.capacity() / 4, budget);
+    /// Shrinks after a burst, and grows a small ring well before a rare burst would.
+    pub fn adjust(&mut self, budget: &mut Budget) {
+        let (len, capacity) = (self.len(), self.capacity());
+        if S::CAPACITY.is_none() && is_oversized(len, capacity) {
+            let _ = self.resize(capacity / 4, budget);
+        } else if S::CAPACITY.is_none() && is_crowded(len, capacity) {
+            let _ = self.resize(capacity * 2, budget);
         }
     }
 

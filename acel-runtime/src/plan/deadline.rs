@@ -66,7 +66,14 @@ impl<Q: Steps, S: Storage> Deadline<Q, S> {
                 if !(need.key && self.keys.is_full()) && self.store.claim(&need, budget) {
                     break;
                 }
-                let made = self.store.make_room(&need, &mut (&mut self.keys, PhantomData), *tick, true, budget);
+                let made = self.store.make_room(
+                    need,
+                    &mut (&mut self.keys, PhantomData),
+                    tick.cutoff,
+                    tick.previous,
+                    true,
+                    budget,
+                );
                 // A collection renumbers the nodes.
                 let unreported = self.store.first_node(&tick.before());
                 self.due = unreported..unreported;
@@ -142,10 +149,10 @@ impl<Q: Steps, S: Storage> Plan<Q> for Deadline<Q, S> {
     #[inline(always)]
     fn try_for_each<B>(
         &mut self,
-        cutoff: &Cutoff<Q::Window>,
+        cutoff: Cutoff<Q::Window>,
         mut visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (reader, _) = self.store.read(cutoff);
+        let (reader, _) = self.store.read(&cutoff);
         for node in self.due.clone().map(|id| reader.node(id)).filter(|node| node.role == Role::First) {
             let step = reader.step(node);
             visit(reader.view(&[step], &reader.absorb(&Q::Partial::default(), step)))?;

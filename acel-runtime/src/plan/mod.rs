@@ -39,11 +39,11 @@ pub trait Plan<Q: Query>: Clone {
 
     fn try_for_each<B>(
         &mut self,
-        cutoff: &Cutoff<Q::Window>,
+        cutoff: Cutoff<Q::Window>,
         mut visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         self.rewind();
-        while let Some(found) = self.next(cutoff) {
+        while let Some(found) = self.next(&cutoff) {
             visit(found)?;
         }
         ControlFlow::Continue(())

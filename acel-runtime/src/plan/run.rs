@@ -14,9 +14,11 @@ use crate::window::{Cutoff, Tick, Window};
 
 pub trait Neighbours: Paths {
     /// What the filters remember of the previous event. It is the same for every suffix.
-    type Previous: Clone + Default;
+    type Previous: Clone;
 
-    fn extend(parameters: &Self::Parameters, event: &Self::Event, previous: &Self::Previous) -> Option<Self::Previous>;
+    /// Tests an event as the first of a run. No other event can extend one.
+    fn begin(parameters: &Self::Parameters, event: &Self::Event) -> Option<Self::Previous>;
+    fn extends(parameters: &Self::Parameters, event: &Self::Event, previous: &Self::Previous) -> bool;
     fn label(event: &Self::Event) -> u16;
 }
 
@@ -77,21 +79,29 @@ impl<Q: Neighbours, S: Storage> Plan<Q> for Run<Q, S> {
         }
         loop {
             let found = self.keys.find(event);
-            let latest =
-                found.ok().map(|slot| self.keys.get(slot)).filter(|latest| tick.cutoff.admits(latest.past.start));
-            let extended = latest.and_then(|latest| {
-                Some((Q::extend(parameters, event, latest.previous.as_ref()?)?, latest.past.node, latest.length))
-            });
-            let begun = || Some((Q::extend(parameters, event, &Q::Previous::default())?, 0, 0));
-            let Some((previous, before, length)) = extended.or_else(begun) else {
+            let Some(previous) = Q::begin(parameters, event) else {
                 if let Ok(slot) = found {
                     *self.keys.get_mut(slot) = Latest::VACANT;
                 }
                 return Ok(false);
             };
+            let (before, length) = found.map_or((0, 0), |slot| {
+                let Latest { past, length, previous } = self.keys.get(slot);
+                let extends = previous.as_ref().is_some_and(|previous| Q::extends(parameters, event, previous));
+                // Whether a trend goes on is a coin toss, and a branch would pay for it.
+                let mask = Id::from(extends & tick.cutoff.admits(past.start)).wrapping_neg();
+                (past.node & mask, length & mask as usize)
+            });
             let need = Need { nodes: 1, heap_bytes: Q::heap_bytes(event), key: found.is_err() };
             if (need.key && self.keys.is_full()) || !self.store.claim(&need, budget) {
-                self.store.make_room(&need, &mut (&mut self.keys, PhantomData), *tick, false, budget)?;
+                self.store.make_room(
+                    need,
+                    &mut (&mut self.keys, PhantomData),
+                    tick.cutoff,
+                    tick.previous,
+                    false,
+                    budget,
+                )?;
                 continue;
             }
             let record = self.store.record(Q::keep(event), need.heap_bytes, tick, budget);
@@ -120,10 +130,10 @@ impl<Q: Neighbours, S: Storage> Plan<Q> for Run<Q, S> {
     #[inline(always)]
     fn try_for_each<B>(
         &mut self,
-        cutoff: &Cutoff<Q::Window>,
+        cutoff: Cutoff<Q::Window>,
         mut visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (reader, walk) = self.store.read(cutoff);
+        let (reader, walk) = self.store.read(&cutoff);
         walk.steps.truncate(0);
         let (mut id, mut partial) = (self.root, Q::Partial::default());
         while let Some(node) = reader.live(id) {

@@ -111,6 +111,28 @@ impl<Q: Steps, S: Storage, const K: usize> Sequence<Q, S, K> {
         }
         self.root = heads.pasts[K - 1].node;
     }
+
+    #[inline(always)]
+    fn list<B>(
+        &mut self,
+        cutoff: Cutoff<Q::Window>,
+        visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (reader, walk) = self.store.read(&cutoff);
+        let mut loops = Loops { reader, walk, steps: [Step::default(); K], visit };
+        Q::Depth::descend(&mut loops, self.root, &Q::Partial::default())
+    }
+
+    /// Apart from the caller's loop, this one has the processor's registers to itself.
+    #[inline(never)]
+    fn list_with_stack<B>(
+        &mut self,
+        cutoff: Cutoff<Q::Window>,
+        visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.store.walk.clear();
+        self.list(cutoff, visit)
+    }
 }
 
 impl<Q: Steps, S: Storage, const K: usize> Plan<Q> for Sequence<Q, S, K> {
@@ -142,10 +164,17 @@ impl<Q: Steps, S: Storage, const K: usize> Plan<Q> for Sequence<Q, S, K> {
                 }
                 return Ok(false);
             }
-            let nodes = if fired & (fired - 1) == 0 { 1 } else { fired.count_ones() as usize };
+            let nodes = (0..K).map(|step| (fired >> step & 1) as usize).sum();
             let need = Need { nodes, heap_bytes: Q::heap_bytes(event), key: found.is_err() };
             if (need.key && self.keys.is_full()) || !self.store.claim(&need, budget) {
-                self.store.make_room(&need, &mut (&mut self.keys, PhantomData), *tick, false, budget)?;
+                self.store.make_room(
+                    need,
+                    &mut (&mut self.keys, PhantomData),
+                    tick.cutoff,
+                    tick.previous,
+                    false,
+                    budget,
+                )?;
                 continue;
             }
             let record = self.store.record(Q::keep(event), need.heap_bytes, tick, budget);
@@ -171,15 +200,10 @@ impl<Q: Steps, S: Storage, const K: usize> Plan<Q> for Sequence<Q, S, K> {
     #[inline(always)]
     fn try_for_each<B>(
         &mut self,
-        cutoff: &Cutoff<Q::Window>,
+        cutoff: Cutoff<Q::Window>,
         visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (reader, walk) = self.store.read(cutoff);
-        if Q::REPEATS != 0 {
-            walk.clear();
-        }
-        let mut loops = Loops { reader, walk, steps: [Step::default(); K], visit };
-        Q::Depth::descend(&mut loops, self.root, &Q::Partial::default())
+        if Q::REPEATS == 0 { self.list(cutoff, visit) } else { self.list_with_stack(cutoff, visit) }
     }
 
     fn consume(&mut self, event: &Q::Event) {
@@ -240,41 +264,44 @@ impl<D: Depth> Depth for StepAfter<D> {
     #[inline(always)]
     fn descend<Q: Steps, S: Storage, B, F: FnMut(Q::Match<'_>) -> ControlFlow<B>, const K: usize>(
         loops: &mut Loops<'_, Q, S, F, K>,
-        mut head: Id,
+        head: Id,
         partial: &Q::Partial,
     ) -> ControlFlow<B> {
         let (reader, repeats, is_last) = (loops.reader, Q::REPEATS >> D::STEPS & 1 != 0, Self::STEPS == K);
-        let (bottom, mut later) = (loops.walk.frames.len(), partial.clone());
+        let Some(mut node) = reader.live(head) else { return ControlFlow::Continue(()) };
+        // Every match holds the mark of the event that was just pushed, so its frame stays.
+        let (bottom, mut later) = (loops.walk.frames.len() + usize::from(is_last), partial.clone());
         loop {
-            while let Some(node) = reader.live(head) {
-                let label = if Q::ONLY_LABELS[D::STEPS] == u16::MAX { node.label } else { Q::ONLY_LABELS[D::STEPS] };
-                let step = Step { label, ..reader.step(node) };
-                let partial = reader.absorb(&later, step);
-                if Q::REPEATS == 0 {
-                    loops.steps[K - Self::STEPS] = step
-                } else {
-                    loops.walk.steps.push(step)
-                }
-                D::descend(loops, node.before, &partial)?;
-                head = node.left;
-                if repeats {
-                    // Go on with this mark in the match, and come back for the paths without it.
-                    let partial = core::mem::replace(&mut later, partial);
-                    loops.walk.frames.push(Frame { node: head, partial, ..Frame::default() });
-                } else if is_last {
-                    return ControlFlow::Continue(());
-                } else if Q::REPEATS != 0 {
-                    loops.walk.steps.pop();
-                }
+            let label = if Q::ONLY_LABELS[D::STEPS] == u16::MAX { node.label } else { Q::ONLY_LABELS[D::STEPS] };
+            let step = Step { label, ..reader.step(node) };
+            let partial = reader.absorb(&later, step);
+            if Q::REPEATS == 0 {
+                loops.steps[K - Self::STEPS] = step
+            } else {
+                loops.walk.steps.push(step)
             }
-            // Every match holds the mark of the event that was just pushed.
-            if !repeats || loops.walk.frames.len() <= bottom + usize::from(is_last) {
-                return ControlFlow::Continue(());
+            D::descend(loops, node.before, &partial)?;
+            let (left, earlier) = (node.left, reader.live(node.left));
+            if let (true, Some(earlier)) = (repeats, earlier) {
+                // Go on with this mark in the match, and come back for the paths without it.
+                let partial = core::mem::replace(&mut later, partial);
+                loops.walk.frames.push(Frame { node: left, partial, ..Frame::default() });
+                node = earlier;
+                continue;
             }
-            if let Some(frame) = loops.walk.frames.pop() {
+            if Q::REPEATS != 0 {
                 loops.walk.steps.pop();
-                (head, later) = (frame.node, frame.partial);
             }
+            node = if !repeats {
+                let Some(earlier) = earlier.filter(|_| !is_last) else { return ControlFlow::Continue(()) };
+                earlier
+            } else if let Some(frame) = (loops.walk.frames.len() > bottom).then(|| loops.walk.frames.pop()).flatten() {
+                loops.walk.steps.pop();
+                later = frame.partial;
+                reader.node(frame.node)
+            } else {
+                return ControlFlow::Continue(());
+            };
         }
     }
 }

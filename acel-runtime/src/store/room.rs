@@ -4,9 +4,9 @@ use super::{Record, Store};
 use crate::Error;
 use crate::collections::Id;
 use crate::partition::Map;
-use crate::query::{KeyOf, Paths, Query};
+use crate::query::{KeyOf, Paths, Query, Stamp};
 use crate::storage::{Budget, Storage};
-use crate::window::{Cutoff, Tick, Window};
+use crate::window::{Cutoff, Window};
 
 /// Nodes between two rounds of housekeeping. A round frees up to four times as many.
 const ROUND: usize = 256;
@@ -21,6 +21,9 @@ pub struct Need {
 
 /// The state from which a plan links into its store.
 pub trait Roots<Q: Query> {
+    /// Whether nodes are in the order of their records, which copies of nodes are not.
+    const IN_ORDER: bool;
+
     /// Drops what has left the window, everywhere or in the next few keys.
     fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget);
     /// Visits each link that is still inside the window.
@@ -37,6 +40,8 @@ pub trait Holder<Q: Query> {
 }
 
 impl<Q: Query, V: Holder<Q>, M: Map<Q::Event, KeyOf<Q>, V>> Roots<Q> for (&mut M, core::marker::PhantomData<V>) {
+    const IN_ORDER: bool = true;
+
     fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
         self.0.sweep(everything, budget, |state| !state.is_live(cutoff));
     }
@@ -59,39 +64,41 @@ impl<Q: Query, V: Holder<Q>, M: Map<Q::Event, KeyOf<Q>, V>> Roots<Q> for (&mut M
 impl<Q: Paths, S: Storage> Store<Q, S> {
     /// Makes `need` fit, or fails with every future match intact. Links and key slots may change.
     ///
-    /// With `reports_expired`, what leaves the window at this tick is still to be reported.
+    /// With `reports_expired`, what leaves the window at this tick is still to be reported. The
+    /// arguments are values, so that the hot path need not keep any of them in memory.
     #[cold]
     #[inline(never)]
-    pub fn make_room(
+    pub fn make_room<R: Roots<Q>>(
         &mut self,
-        need: &Need,
-        roots: &mut impl Roots<Q>,
-        tick: Tick<Q::Window>,
+        need: Need,
+        roots: &mut R,
+        cutoff: Cutoff<Q::Window>,
+        previous: Stamp<Q>,
         reports_expired: bool,
         budget: &mut Budget,
     ) -> Result<(), Error> {
-        let before = tick.before();
-        self.expire(&before, need.nodes + 4 * ROUND, budget);
+        let (need, before) = (&need, Cutoff { now: previous, ..cutoff });
+        self.expire(&before, need.nodes + 4 * ROUND, R::IN_ORDER, budget);
         roots.sweep(&before, false, budget);
         if !self.fits(need, budget) || roots.reserve(need, budget).is_err() {
             self.mark(roots, &before);
             self.compact(roots, &before, budget);
             if let Err(error) = self.grow(need, budget).and_then(|()| roots.reserve(need, budget)) {
                 // The push may still fail, so nothing more is freed unless that is sure to help.
-                let (records, nodes, heap_bytes) = self.mark(roots, &tick.cutoff);
+                let (records, nodes, heap_bytes) = self.mark(roots, &cutoff);
                 let helps = !reports_expired
                     && records + need.nodes <= self.records.capacity()
                     && nodes + need.nodes <= self.nodes.capacity()
                     && budget.check(need.heap_bytes.saturating_sub(heap_bytes)).is_ok()
-                    && roots.would_fit(need, &tick.cutoff);
+                    && roots.would_fit(need, &cutoff);
                 if !helps {
                     return Err(error);
                 }
-                self.compact(roots, &tick.cutoff, budget);
+                self.compact(roots, &cutoff, budget);
             }
         } else if need.nodes <= ROUND {
-            self.records.trim(budget);
-            self.nodes.trim(budget);
+            self.records.adjust(budget);
+            self.nodes.adjust(budget);
         }
         self.credit = self.records.room().min(self.nodes.room()).min(ROUND.max(need.nodes));
         Ok(())
@@ -115,18 +122,22 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         Ok(())
     }
 
-    fn expire(&mut self, cutoff: &Cutoff<Q::Window>, most: usize, budget: &mut Budget) {
+    fn expire(&mut self, cutoff: &Cutoff<Q::Window>, most: usize, in_order: bool, budget: &mut Budget) {
         if !Q::Window::BOUNDED {
             return;
         }
-        let end = self.nodes.head.min(self.nodes.tail + most as Id);
-        self.nodes.tail = (self.nodes.tail..end).find(|&id| cutoff.admits(self.nodes[id].start)).unwrap_or(end);
         let mut tail = self.first_record(cutoff);
         if core::mem::needs_drop::<Q::Data>() {
             tail = tail.min(self.records.tail + most as Id);
             (self.records.tail..tail).for_each(|id| self.release(id, budget));
         }
         self.records.tail = tail;
+        self.nodes.tail = if in_order {
+            self.nodes.first(|node| node.record >= tail)
+        } else {
+            let end = self.nodes.head.min(self.nodes.tail + most as Id);
+            (self.nodes.tail..end).find(|&id| cutoff.admits(self.nodes[id].start)).unwrap_or(end)
+        };
     }
 
     fn release(&mut self, id: Id, budget: &mut Budget) {

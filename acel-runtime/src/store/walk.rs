@@ -72,18 +72,18 @@ impl<'a, Q: Paths, S: Storage> Reader<'a, Q, S> {
     #[inline(always)]
     pub fn live(&self, id: Id) -> Option<&'a Node<Stamp<Q>>> {
         let node = self.node(id);
-        (id >= self.tail && self.cutoff.admits(node.start)).then_some(node)
+        ((id >= self.tail) & self.cutoff.admits(node.start)).then_some(node)
     }
 
     #[inline(always)]
     pub fn step(&self, node: &Node<Stamp<Q>>) -> Step {
-        Step { slot: Ring::<u8, S>::slot(node.record, self.records.len()) as u32, label: node.label }
+        Step { slot: Ring::<u8, S>::slot(node.record, self.records.len()), label: node.label }
     }
 
     #[inline(always)]
     pub fn absorb(&self, partial: &Q::Partial, step: Step) -> Q::Partial {
         let mut partial = partial.clone();
-        if let Some(record) = self.records.get(step.slot as usize) {
+        if let Some(record) = self.records.get(step.slot) {
             Q::absorb(&mut partial, step.label, &record.data);
         }
         partial
@@ -156,7 +156,7 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         let (records, steps) = (self.records.slots(), &self.walk.steps[..]);
         let mut partial = Q::Partial::default();
         for step in steps {
-            Q::absorb(&mut partial, step.label, &records[step.slot as usize].data);
+            Q::absorb(&mut partial, step.label, &records[step.slot].data);
         }
         Q::view(Path { records, steps }, &partial)
     }

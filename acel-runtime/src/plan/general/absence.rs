@@ -98,8 +98,8 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
             self.waits[tail] = Wait::default();
             self.waits.tail += 1;
         }
-        self.starts.trim(budget);
-        self.waits.trim(budget);
+        self.starts.adjust(budget);
+        self.waits.adjust(budget);
     }
 
     pub fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {

@@ -57,6 +57,8 @@ impl<Q: Recording, S: Storage> Live<Q, S> {
 }
 
 impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
+    const IN_ORDER: bool = false;
+
     fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
         self.absences.expire(cutoff, budget);
         self.keys.sweep(everything, budget, |key| {
@@ -217,7 +219,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                     && self.live.absences.fits(waits)
                     && !(need.key && self.live.keys.is_full());
                 if !fits || !self.store.claim(&need, budget) {
-                    self.store.make_room(&need, &mut self.live, *tick, Q::ABSENCE, budget)?;
+                    self.store.make_room(need, &mut self.live, tick.cutoff, tick.previous, Q::ABSENCE, budget)?;
                     continue;
                 }
             }
