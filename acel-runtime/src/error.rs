@@ -31,6 +31,18 @@ pub enum Error {
         capacity: usize,
     },
 
+    /// The event is further behind than a reorder buffer's lateness allows.
+    #[error("the event is later than the reorder buffer allows")]
+    TooLate,
+
+    /// A reorder buffer is full. Raise its capacity, or move its clock with `feed_time`.
+    #[error("the reorder buffer is full at {capacity} events; raise its capacity, or lower its lateness")]
+    #[non_exhaustive]
+    BufferFull {
+        /// The most events that may wait.
+        capacity: usize,
+    },
+
     /// The size of `WITHIN` is negative or NaN, or that of `WINDOW` or `SLIDE` is not positive.
     #[error("the window is invalid: `WITHIN` must not be negative, and `WINDOW` and `SLIDE` must be positive")]
     InvalidWindow,

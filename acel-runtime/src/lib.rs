@@ -12,13 +12,13 @@ extern crate std;
 
 mod aggregate;
 mod collections;
+mod drivers;
 mod engine;
 mod error;
 mod explain;
 mod frontier;
 #[cfg(feature = "serde")]
 mod json;
-mod matcher;
 mod matches;
 mod partition;
 mod path;
@@ -38,10 +38,21 @@ mod window;
 pub mod __private;
 
 pub use aggregate::Aggregate;
+#[cfg(feature = "checkpoint")]
+pub use drivers::checkpoint;
+#[cfg(feature = "cluster")]
+pub use drivers::cluster;
+#[cfg(feature = "files")]
+pub use drivers::files;
+pub use drivers::matcher::{Both, Compiled, Either, Matcher, Refused};
+pub use drivers::recognize::{Input, InputError, IteratorExt, Recognize};
+#[cfg(feature = "stream")]
+pub use drivers::recognize::{RecognizeStream, StreamExt};
+#[cfg(feature = "alloc")]
+pub use drivers::reorder::Reordered;
 pub use engine::Stats;
 pub use error::Error;
 pub use explain::Explanation;
-pub use matcher::{Both, Compiled, Either, Matcher};
 pub use matches::{Matches, OwnedMatches};
 pub use path::{Bag, BagIter, Variable};
 pub use storage::{DEFAULT_LIMIT, Fixed, Heap, Storage};

@@ -39,7 +39,7 @@ pub use crate::value::{
 pub use crate::window::{LastEvents, LastSpan, Unbounded};
 pub use crate::{
     __if_alloc as if_alloc, __if_serde as if_serde, __with_totals as with_totals, Aggregate, Bag, Compiled, Error,
-    Explanation, Fixed, Heap, Matcher, Matches, NoTime, Stats, Storage, Summable, Timestamp, Variable,
+    Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage, Summable, Timestamp, Variable,
 };
 
 /// The type of an event's `N`th attribute, which need not be in scope where a query is.

@@ -144,11 +144,14 @@ impl Emitter<'_> {
                     type Time = #time;
                     type Output = <#marker as #rt::Own>::Owned;
 
+                    fn time_of(event: &#event) -> #time { <#marker as #rt::Query>::time(event) }
                     #[inline]
                     fn feed(&mut self, event: &#event) -> #rt::Result<(), #rt::Error> { self.0.feed(event) }
                     fn feed_time(&mut self, time: #time) -> #rt::Result<(), #rt::Error> { self.0.feed_time(time) }
                     #[inline]
-                    fn next_output(&mut self) -> #rt::Option<Self::Output> { self.0.next_output() }
+                    fn next_output(&mut self) -> #rt::Option<#rt::Result<Self::Output, #rt::Refused<#event>>> {
+                        self.0.next_output().map(#rt::Ok)
+                    }
                 }
             }
         }

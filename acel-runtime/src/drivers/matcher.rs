@@ -1,16 +1,18 @@
 //! What drivers ask of a matcher.
 
+use core::fmt;
+
 use crate::Error;
 use crate::engine::Engine;
 use crate::plan::Plan;
-use crate::query::Own;
+use crate::query::{Own, Query};
 use crate::storage::Storage;
 
-/// Anything that turns events into results: a query's matcher, several of them joined by
-/// [`and`](Self::and), or one that keeps checkpoints. Drivers accept all of these.
+/// Anything that turns events into results: a query's matcher, several joined by
+/// [`and`](Self::and), one behind a reorder buffer, or one that keeps checkpoints.
 ///
-/// Results are pulled, so that none is computed before it is wanted. Those that are not taken
-/// before the next `feed` or `feed_time` are gone.
+/// Results are pulled, so none is computed before it is wanted. Take them all with
+/// [`next_output`](Self::next_output) before the next call, as they do not outlast it.
 pub trait Matcher {
     /// The type of the stream's events.
     type Event;
@@ -19,22 +21,29 @@ pub trait Matcher {
     /// An owned match, or a row of totals.
     type Output;
 
+    /// An event's timestamp.
+    fn time_of(event: &Self::Event) -> Self::Time;
+
     /// Reads an event, as `push` does.
     ///
     /// # Errors
     ///
-    /// Those of `push`.
+    /// If the event is refused.
     fn feed(&mut self, event: &Self::Event) -> Result<(), Error>;
 
-    /// Moves the clock, as `advance_to` does.
+    /// Promises that no later event is before `time`, as `advance_to` does.
     ///
     /// # Errors
     ///
-    /// Those of `advance_to`.
+    /// If the time goes back.
     fn feed_time(&mut self, time: Self::Time) -> Result<(), Error>;
 
-    /// The next result of the last `feed` or `feed_time`.
-    fn next_output(&mut self) -> Option<Self::Output>;
+    /// Says that the input has ended, which releases buffered events. The clock does not move, so
+    /// no absence is proved and no window is closed.
+    fn flush(&mut self) {}
+
+    /// The next result, or a buffered event that was refused when its turn came.
+    fn next_output(&mut self) -> Option<Result<Self::Output, Refused<Self::Event>>>;
 
     /// Lets `other` watch the same stream.
     fn and<M: Matcher<Event = Self::Event, Time = Self::Time>>(self, other: M) -> Both<Self, M>
@@ -45,10 +54,28 @@ pub trait Matcher {
     }
 }
 
-/// The matcher of one query, as `acel!` generates it.
-pub trait Compiled {
+/// An event that is handed back, and why.
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[error("an event was refused: {error}")]
+#[non_exhaustive]
+pub struct Refused<E> {
+    /// The event.
+    pub event: E,
+    /// The cause.
+    pub error: Error,
+}
+
+// Events need not be `Debug`, and `unwrap` and `?` should work all the same.
+impl<E> fmt::Debug for Refused<E> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Refused").field("error", &self.error).finish_non_exhaustive()
+    }
+}
+
+/// The matcher of one query, as `acel!` generates it. Only the macro implements this.
+pub trait Compiled: Matcher {
     #[doc(hidden)]
-    type Query: Own;
+    type Query: Own<Owned = Self::Output> + Query<Event = Self::Event, Time = Self::Time>;
     #[doc(hidden)]
     type Storage: Storage;
 
@@ -66,6 +93,7 @@ impl<Q: Own, S: Storage> Engine<Q, S> {
         }
     }
 
+    #[inline]
     pub fn feed(&mut self, event: &Q::Event) -> Result<(), Error> {
         let any = !self.push(event)?.is_empty();
         self.offer(any);
@@ -78,8 +106,9 @@ impl<Q: Own, S: Storage> Engine<Q, S> {
         Ok(())
     }
 
+    #[inline]
     pub fn next_output(&mut self) -> Option<Q::Owned> {
-        let cutoff = self.cutoff().filter(|_| self.pending)?;
+        let cutoff = self.pending.then(|| self.cutoff())??;
         self.plan.next(&cutoff).map(Q::own)
     }
 }
@@ -89,6 +118,10 @@ impl<M: Matcher> Matcher for &mut M {
     type Time = M::Time;
     type Output = M::Output;
 
+    fn time_of(event: &M::Event) -> M::Time {
+        M::time_of(event)
+    }
+
     fn feed(&mut self, event: &M::Event) -> Result<(), Error> {
         M::feed(self, event)
     }
@@ -97,13 +130,19 @@ impl<M: Matcher> Matcher for &mut M {
         M::feed_time(self, time)
     }
 
-    fn next_output(&mut self) -> Option<M::Output> {
+    fn flush(&mut self) {
+        M::flush(self);
+    }
+
+    fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
         M::next_output(self)
     }
 }
 
-/// Two matchers on one stream. Each gets every event: if one refuses it, the other still reads it
-/// and reports what it completes, and their positions differ from then on.
+/// Two matchers on one stream.
+///
+/// Each gets every event. If one refuses it, the other still reads it and reports what it
+/// completes, and their positions differ from then on.
 #[derive(Clone, Debug)]
 pub struct Both<A, B>(pub A, pub B);
 
@@ -122,6 +161,10 @@ impl<A: Matcher<Time: Clone>, B: Matcher<Event = A::Event, Time = A::Time>> Matc
     type Time = A::Time;
     type Output = Either<A::Output, B::Output>;
 
+    fn time_of(event: &A::Event) -> A::Time {
+        A::time_of(event)
+    }
+
     fn feed(&mut self, event: &A::Event) -> Result<(), Error> {
         self.0.feed(event).and(self.1.feed(event))
     }
@@ -130,7 +173,13 @@ impl<A: Matcher<Time: Clone>, B: Matcher<Event = A::Event, Time = A::Time>> Matc
         self.0.feed_time(time.clone()).and(self.1.feed_time(time))
     }
 
-    fn next_output(&mut self) -> Option<Self::Output> {
-        self.0.next_output().map(Either::Left).or_else(|| self.1.next_output().map(Either::Right))
+    fn flush(&mut self) {
+        self.0.flush();
+        self.1.flush();
+    }
+
+    fn next_output(&mut self) -> Option<Result<Self::Output, Refused<A::Event>>> {
+        let left = self.0.next_output().map(|output| output.map(Either::Left));
+        left.or_else(|| self.1.next_output().map(|output| output.map(Either::Right)))
     }
 }

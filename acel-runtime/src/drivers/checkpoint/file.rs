@@ -1,0 +1,49 @@
+//! The envelope: a magic number, a version, a length, the body and a checksum.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+use std::vec::Vec;
+
+use super::CheckpointError;
+
+const MAGIC: &[u8; 8] = b"ACELCKPT";
+const VERSION: u32 = 1;
+
+pub fn seal(body: &[u8]) -> Vec<u8> {
+    let mut bytes = [MAGIC, &VERSION.to_le_bytes()[..], &(body.len() as u64).to_le_bytes(), body].concat();
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+pub fn open(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
+    use CheckpointError::{Damaged, NotACheckpoint, Truncated, UnknownVersion};
+    let rest = bytes.strip_prefix(MAGIC).ok_or(if MAGIC.starts_with(bytes) { Truncated } else { NotACheckpoint })?;
+    let (version, rest) = rest.split_first_chunk().ok_or(Truncated)?;
+    let (length, rest) = rest.split_first_chunk().ok_or(Truncated)?;
+    let (body, checksum) = rest.split_last_chunk().ok_or(Truncated)?;
+    if (body.len() as u64) < u64::from_le_bytes(*length) {
+        return Err(Truncated);
+    }
+    if crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
+        return Err(Damaged);
+    }
+    match u32::from_le_bytes(*version) {
+        VERSION => Ok(body),
+        other => Err(UnknownVersion(other)),
+    }
+}
+
+/// The temporary file has a fixed name, so the next save clears up after a crash.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut temporary = path.as_os_str().to_os_string();
+    temporary.push(".saving");
+    let written = File::create(&temporary).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+    written.and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| drop(fs::remove_file(&temporary)))?;
+    if cfg!(unix) {
+        // The rename is only durable once its directory is.
+        File::open(path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))?
+            .sync_all()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,12 @@
+//! What surrounds a matcher in production.
+
+#[cfg(feature = "checkpoint")]
+pub mod checkpoint;
+#[cfg(feature = "cluster")]
+pub mod cluster;
+#[cfg(feature = "files")]
+pub mod files;
+pub(crate) mod matcher;
+pub(crate) mod recognize;
+#[cfg(feature = "alloc")]
+pub(crate) mod reorder;

@@ -1,0 +1,175 @@
+//! Puts late events back in order.
+
+use alloc::collections::BinaryHeap;
+use core::cmp::Ordering;
+
+use super::matcher::{Matcher, Refused};
+use crate::Error;
+use crate::time::Timestamp;
+use crate::value::is_nan;
+
+/// A matcher behind a buffer that sorts events by time. Ties keep their order of arrival.
+///
+/// An event waits until one has arrived that is more than the lateness after it. Positions are
+/// those of the sorted stream.
+#[derive(Clone)]
+pub struct Reordered<M: Matcher<Time: Timestamp>> {
+    pub(super) inner: M,
+    pub(super) lateness: <M::Time as Timestamp>::Span,
+    capacity: usize,
+    pub(super) waiting: BinaryHeap<Waiting<M::Time, M::Event>>,
+    pub(super) arrivals: u64,
+    pub(super) newest: Option<M::Time>,
+    /// Events up to this time are released, and none before it is accepted.
+    pub(super) floor: Option<M::Time>,
+    /// A `feed_time` to pass on once the events before it are released.
+    pub(super) promise: Option<M::Time>,
+}
+
+#[derive(Clone)]
+pub struct Waiting<T, E> {
+    pub time: T,
+    pub arrival: u64,
+    pub event: E,
+}
+
+/// The earliest is the greatest, since the heap gives that first. NaN never enters.
+impl<T: PartialOrd, E> Ord for Waiting<T, E> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.time.partial_cmp(&self.time).unwrap_or(Ordering::Equal).then(other.arrival.cmp(&self.arrival))
+    }
+}
+
+impl<T: PartialOrd, E> PartialOrd for Waiting<T, E> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: PartialOrd, E> PartialEq for Waiting<T, E> {
+    fn eq(&self, other: &Self) -> bool {
+        self.arrival == other.arrival
+    }
+}
+
+impl<T: PartialOrd, E> Eq for Waiting<T, E> {}
+
+impl<M: Matcher<Time: Timestamp>> Reordered<M> {
+    /// Accepts events that are at most `lateness` behind the newest, and holds at most `capacity`.
+    pub fn new(matcher: M, lateness: <M::Time as Timestamp>::Span, capacity: usize) -> Self {
+        Self {
+            inner: matcher,
+            lateness,
+            capacity,
+            waiting: BinaryHeap::new(),
+            arrivals: 0,
+            newest: None,
+            floor: None,
+            promise: None,
+        }
+    }
+
+    /// The number of events that are waiting.
+    pub fn buffered(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Changes how many events may wait.
+    pub fn set_capacity(&mut self, capacity: usize) {
+        self.capacity = capacity;
+    }
+
+    /// The matcher behind the buffer.
+    pub fn get_ref(&self) -> &M {
+        &self.inner
+    }
+
+    /// The same, to change its limit.
+    pub fn get_mut(&mut self) -> &mut M {
+        &mut self.inner
+    }
+
+    fn is_overtaken(&self, time: M::Time, newest: Option<M::Time>) -> bool {
+        newest.is_some_and(|newest| time < newest && !time.reaches(newest, self.lateness))
+    }
+
+    fn is_due(&self, time: M::Time, newest: Option<M::Time>) -> bool {
+        Some(time) <= self.floor || self.is_overtaken(time, newest)
+    }
+
+    pub(super) fn has_due(&self) -> bool {
+        self.waiting.peek().is_some_and(|first| self.is_due(first.time, self.newest))
+    }
+}
+
+impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
+    type Event = M::Event;
+    type Time = M::Time;
+    type Output = M::Output;
+
+    fn time_of(event: &M::Event) -> M::Time {
+        M::time_of(event)
+    }
+
+    fn feed(&mut self, event: &M::Event) -> Result<(), Error> {
+        let time = M::time_of(event);
+        self.arrivals += 1;
+        if is_nan(&time) {
+            return Err(Error::TimeIsNan);
+        }
+        if Some(time) < self.floor || self.is_overtaken(time, self.newest) {
+            return Err(Error::TooLate);
+        }
+        let newest = if Some(time) > self.newest { Some(time) } else { self.newest };
+        // A full buffer still takes the event that lets another out, or it would never move again.
+        let releases = self.waiting.peek().is_some_and(|first| self.is_due(first.time, newest));
+        if self.waiting.len() >= self.capacity.saturating_add(usize::from(releases)) {
+            return Err(Error::BufferFull { capacity: self.capacity });
+        }
+        self.newest = newest;
+        self.waiting.push(Waiting { time, arrival: self.arrivals, event: event.clone() });
+        Ok(())
+    }
+
+    fn feed_time(&mut self, time: M::Time) -> Result<(), Error> {
+        crate::window::check_order(&self.floor, &Some(time))?;
+        (self.floor, self.promise) = (Some(time), Some(time));
+        Ok(())
+    }
+
+    fn flush(&mut self) {
+        if self.newest > self.floor {
+            self.floor = self.newest;
+        }
+    }
+
+    fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
+        loop {
+            if let Some(output) = self.inner.next_output() {
+                return Some(output);
+            }
+            if self.has_due() {
+                let Waiting { time, event, .. } = self.waiting.pop()?;
+                if Some(time) > self.floor {
+                    self.floor = Some(time);
+                }
+                if let Err(error) = self.inner.feed(&event) {
+                    return Some(Err(Refused { event, error }));
+                }
+            } else {
+                // The only refusal is of a time that the matcher's clock has passed already.
+                let _ = self.inner.feed_time(self.promise.take()?);
+            }
+        }
+    }
+}
+
+impl<M: Matcher<Time: Timestamp> + core::fmt::Debug> core::fmt::Debug for Reordered<M> {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        formatter
+            .debug_struct("Reordered")
+            .field("matcher", &self.inner)
+            .field("buffered", &self.buffered())
+            .finish_non_exhaustive()
+    }
+}
