@@ -1,0 +1,31 @@
+//! Stops halfway through January, and goes on from a checkpoint with a new matcher.
+
+mod flights;
+
+use std::error::Error;
+
+use acel::IteratorExt;
+use acel::checkpoint::{Checkpoint, Journaled};
+use flights::{DelayChain, Summary};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let (flights, directory, mut summary) = (flights::january()?, tempfile::tempdir()?, Summary::default());
+    let path = directory.path().join("delays.checkpoint");
+
+    let mut stopped = Journaled::new(DelayChain::new());
+    for chain in flights[..flights.len() / 2].iter().recognize(&mut stopped) {
+        summary.add(&chain?);
+    }
+    stopped.save(&path)?;
+    println!("saved {} bytes after {summary}", path.metadata()?.len());
+    drop(stopped);
+
+    let restored = Journaled::new(DelayChain::new()).restore(&path)?;
+    let resume = usize::try_from(restored.events_fed())?;
+    println!("resuming after flight {resume} of {}", flights.len());
+    for chain in flights[resume..].iter().recognize(restored) {
+        summary.add(&chain?);
+    }
+    println!("{summary}");
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! A consumer on edition 2021 that renames acel and denies every lint that it can.
+
+#![forbid(unsafe_code)]
+#![deny(
+    missing_docs,
+    missing_debug_implementations,
+    rust_2018_idioms,
+    unreachable_pub,
+    unused,
+    unused_qualifications,
+    unused_results
+)]
+#![deny(warnings, clippy::all, clippy::pedantic)]
+
+use events::Trade as Deal;
+
+/// A door's events.
+#[derive(Debug, cep::Event)]
+pub enum Door {
+    /// It opened.
+    Open {
+        /// Who opened it.
+        by: String,
+        /// How far.
+        angle: Option<f32>,
+    },
+    /// It shut.
+    Shut,
+}
+
+cep::acel! {
+    /// A sequence, through the renamed crate.
+    pub query Visit<Door>(name: String) { Open ; Shut FILTER Open[by == name] }
+
+    /// The general plan.
+    pub query Widening<Door> {
+        AGG M[widest <- max(Open.angle)] (Open+ ; Shut FILTER Open[increasing(angle)] OR Open[same(by)])
+        WITHIN 10 EVENTS SELECT MAX
+    }
+
+    /// Totals.
+    pub query Traffic<Door> { Open PARTITION BY by WINDOW 2 EVENTS TOTAL n <- count(*), mean <- avg(Open.angle) }
+}
+
+events::reexported::acel! {
+    /// Another crate's events under another name, through a re-export.
+    pub query Rise<Deal> { Trade:{2,} FILTER Trade[increasing(price) ] AND Trade[price.0 > 0] WITHIN 5 }
+
+    /// The same events by their path.
+    pub query Any<events::Trade> { Trade }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Any, Door, Rise, Visit};
+
+    #[test]
+    fn a_renamed_crate_works() {
+        let mut query = Visit::new("cat".into());
+        let counts =
+            [Door::Open { by: "cat".into(), angle: None }, Door::Shut].map(|event| query.push(&event).unwrap().count());
+        assert_eq!(counts, [0, 1]);
+    }
+
+    #[test]
+    fn events_may_come_from_another_crate() {
+        let (mut rise, mut any) = (Rise::new(), Any::new());
+        assert_eq!([1, 2, 3].map(|at| rise.push(&events::trade(at, at.cast_signed())).unwrap().count()), [0, 1, 2]);
+        assert_eq!(any.push(&events::trade(0, 7)).unwrap().into_iter().map(|m| m.Trade.price.0).sum::<i64>(), 7);
+    }
+}
