@@ -56,8 +56,15 @@ pub fn expand(input: TokenStream) -> TokenStream {
         }
         Err(error) => {
             // An empty schema tells queries that the mistake has been reported.
-            let (error, schema) = (error.into_compile_error(), callback(&input, ""));
-            quote!(#error #schema)
+            let (name, error, schema) = (&input.ident, error.into_compile_error(), callback(&input, ""));
+            let (generics, arguments, bounds) = input.generics.split_for_impl();
+            quote! {
+                impl #generics #name #arguments #bounds {
+                    #[doc(hidden)]
+                    pub const __ACEL_BROKEN: usize = { #error };
+                }
+                #schema
+            }
         }
     }
 }

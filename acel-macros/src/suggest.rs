@@ -3,7 +3,7 @@
 /// The candidate that is a slip of the keyboard away from `written`.
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let distance = |candidate: &str| strsim::osa_distance(&written.to_lowercase(), &candidate.to_lowercase());
-    let tolerance = written.chars().count() / 3;
+    let tolerance = (written.chars().count() + 1) / 3;
     candidates
         .into_iter()
         .map(|name| (distance(name), name))

@@ -24,6 +24,7 @@ mod partition;
 mod path;
 mod plan;
 mod query;
+mod requirement;
 mod storage;
 mod store;
 mod summable;
@@ -57,6 +58,6 @@ pub use matches::{Matches, OwnedMatches};
 pub use path::{Bag, BagIter, Variable};
 pub use storage::{DEFAULT_LIMIT, Fixed, Heap, Storage};
 pub use summable::Summable;
-pub use time::{IntoSpan, NoTime, Timestamp};
+pub use time::{NoTime, Timestamp};
 #[cfg(feature = "totals")]
 pub use totals::Integer;

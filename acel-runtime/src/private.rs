@@ -26,6 +26,7 @@ pub use crate::plan::general::{General, Recording};
 pub use crate::plan::run::{Neighbours, Run};
 pub use crate::plan::sequence::{NoStep, Sequence, StepAfter, Steps};
 pub use crate::query::{KeyOf, Own, Paths, Query, Time};
+pub use crate::requirement::*;
 pub use crate::time::NO_TIME;
 #[cfg(feature = "totals")]
 pub use crate::totals::{
@@ -34,7 +35,7 @@ pub use crate::totals::{
     weight::{Amount, Averaged, Extremes, Summed, Weight, average},
 };
 pub use crate::value::{
-    HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, is_key, less, present, same,
+    HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, less, present, same,
 };
 pub use crate::window::{LastEvents, LastSpan, Unbounded};
 pub use crate::{

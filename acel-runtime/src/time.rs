@@ -18,18 +18,19 @@ pub trait Timestamp: Copy + PartialOrd {
     fn reaches(self, later: Self, span: Self::Span) -> bool;
 }
 
-/// A value that can be the size of a window over timestamps of type `T`.
+/// A value that can be the size of a window whose timestamps have spans of type `S`.
 #[diagnostic::on_unimplemented(
-    message = "a window over `{T}` timestamps cannot have a size of type `{Self}`",
+    message = "the size of this window must be `{S}`, not `{Self}`",
+    label = "not `{S}`",
     note = "numeric timestamps take a size of their own type, and the others take a `Duration`"
 )]
-pub trait IntoSpan<T: Timestamp> {
+pub trait IntoSpan<S> {
     /// The span, or `None` if it is out of range.
-    fn into_span(self) -> Option<T::Span>;
+    fn into_span(self) -> Option<S>;
 }
 
-impl<T: Timestamp<Span = Duration>> IntoSpan<T> for Duration {
-    fn into_span(self) -> Option<Duration> {
+impl<S> IntoSpan<S> for S {
+    fn into_span(self) -> Option<S> {
         Some(self)
     }
 }
@@ -50,12 +51,6 @@ macro_rules! numbers {
             fn reaches(self, $later: Self, $span: Self) -> bool {
                 let $start = self;
                 $reaches
-            }
-        }
-
-        impl IntoSpan<$number> for $number {
-            fn into_span(self) -> Option<Self> {
-                Some(self)
             }
         }
     )*};
@@ -113,7 +108,7 @@ mod chrono_times {
     }
     times!([Zone: TimeZone<Offset: Copy>] DateTime<Zone>, [] NaiveDateTime, [] NaiveDate);
 
-    impl<T: Timestamp<Span = Duration>> IntoSpan<T> for TimeDelta {
+    impl IntoSpan<Duration> for TimeDelta {
         fn into_span(self) -> Option<Duration> {
             self.to_std().ok()
         }
@@ -140,14 +135,14 @@ mod jiff_times {
     }
     times!(jiff::Timestamp, civil::DateTime, civil::Date);
 
-    impl<T: Timestamp<Span = Duration>> IntoSpan<T> for SignedDuration {
+    impl IntoSpan<Duration> for SignedDuration {
         fn into_span(self) -> Option<Duration> {
             self.try_into().ok()
         }
     }
 
     /// A day counts as 24 hours. Months and years have no fixed length, and are invalid.
-    impl<T: Timestamp<Span = Duration>> IntoSpan<T> for Span {
+    impl IntoSpan<Duration> for Span {
         fn into_span(self) -> Option<Duration> {
             self.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok()
         }

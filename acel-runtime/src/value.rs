@@ -42,17 +42,6 @@ pub fn present<T>(value: Option<T>) -> T {
     value.expect("the compiler proved that this is present")
 }
 
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a key",
-    note = "`PARTITION BY` needs a number, or a type that is `Hash` and `PartialEq`"
-)]
-pub trait Hashable {}
-
-#[diagnostic::do_not_recommend]
-impl<T: Hash + PartialEq> Hashable for T {}
-
-pub const fn is_key<T: Hashable>() {}
-
 pub struct Probe<'a, T>(pub Option<&'a T>);
 
 pub trait HashFloat {

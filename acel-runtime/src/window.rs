@@ -94,7 +94,7 @@ pub struct LastSpan<T: Timestamp>(T::Span);
 
 impl<T: Timestamp> LastSpan<T> {
     #[inline]
-    pub fn new(size: impl IntoSpan<T>) -> Result<Self, Error> {
+    pub fn new(size: impl IntoSpan<T::Span>) -> Result<Self, Error> {
         size.into_span().filter(|span| *span >= T::Span::default()).map(Self).ok_or(Error::InvalidWindow)
     }
 }

@@ -47,7 +47,6 @@ pub fn extract(query: &Query<'_>, automaton: &mut Automaton) -> Vec<Key> {
                 name: name.clone(),
                 ty: symbols.ty(&Value::Register(id)),
                 fields: fields.into_iter().collect(),
-                span: register.span,
             });
         }
     }

@@ -3,7 +3,7 @@
 use syn::spanned::Spanned;
 
 use super::formula::Typed;
-use super::{Aggregate, Call, Checker, Count, Fold, Form, Holds, Item, Node, Origin, Role, Ty, Value, View};
+use super::{Aggregate, Bound, Call, Checker, Count, Fold, Form, Holds, Item, Node, Origin, Role, Ty, Value, View};
 use crate::suggest::advice;
 use crate::syntax::{Assignment, Name, readable};
 
@@ -40,14 +40,13 @@ impl Checker<'_> {
                     (Ty::unknown(), true, Count::NONE)
                 }
             };
-            let (call, id) = (self.call(assignment, argument), self.symbols.aggregates.len());
+            let (call, id) = (self.call(assignment, argument, false), self.symbols.aggregates.len());
             let output = call.output();
-            let state = self.register(Holds::Fold(id), Role::Aggregate(id), call.text.clone(), call.span);
+            let state = self.register(Holds::Fold(id), Role::Aggregate(id), call.text.clone());
             let result = self.register(
                 Holds::Value(output.clone()),
                 Role::Aggregate(id),
                 format!("{}.{}", target.text, call.name),
-                call.span,
             );
             self.symbols.registers[result].nullable = call.nullable;
             view.attributes.insert(call.name.clone(), Value::Register(result));
@@ -67,7 +66,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn call(&mut self, assignment: &Assignment, (mut input, has_null_input, count): Argument) -> Call {
+    pub(super) fn call(
+        &mut self,
+        assignment: &Assignment,
+        (mut input, has_null_input, count): Argument,
+        is_total: bool,
+    ) -> Call {
         let (function, span) = (readable(&assignment.function), assignment.function.span());
         let [variable, attribute] =
             [&assignment.variable, &assignment.attribute].map(|name| name.as_ref().map(|name| name.text.clone()));
@@ -111,6 +115,16 @@ impl Checker<'_> {
                 input = Ty::unknown();
             }
             _ => {}
+        }
+        let bound = match &fold {
+            Fold::Sum | Fold::Avg if is_total => Some(Bound::Amount),
+            Fold::Sum | Fold::Avg | Fold::Range => Some(Bound::Summable),
+            Fold::Min | Fold::Max => Some(Bound::Ordered),
+            Fold::Custom(path) => Some(Bound::AggregatedBy(path.clone())),
+            Fold::Count | Fold::First | Fold::Last => None,
+        };
+        if let (Some(bound), Some(attribute)) = (bound, &assignment.attribute) {
+            input = self.require(input, bound, attribute.span);
         }
         let nullable = has_null_input || (count.0 == 0 && !matches!(fold, Fold::Count | Fold::Sum | Fold::Custom(_)));
         Call {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::predicate::Names;
-use super::{Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, Ty, Value, Window};
+use super::{Bound, Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, Ty, Value, Window};
 use crate::suggest::advice;
 use crate::syntax::{self, Assignment, Name, Strategy};
 
@@ -117,7 +117,9 @@ impl Checker<'_> {
                     format!("`{text}` is `{ty}` in some event types and `{other}` in others; a key needs one type"),
                 );
             }
-            keys.push(Key { name: text.clone(), ty, fields: fields.into_iter().collect(), span: name.span });
+            // Hashing would fall back on a scan, which a partition must not do silently.
+            let ty = self.require(ty, Bound::Key, name.span);
+            keys.push(Key { name: text.clone(), ty, fields: fields.into_iter().collect() });
         }
         keys
     }
@@ -146,7 +148,7 @@ impl Checker<'_> {
                 }
             }
         }
-        let call = self.call(assignment, argument);
+        let call = self.call(assignment, argument, true);
         if matches!(call.fold, Fold::First | Fold::Last | Fold::Custom(_)) {
             self.error(call.span, "`TOTAL` has `count`, `sum`, `min`, `max`, `avg` and `range`; apply other aggregates to each match with `AGG`, and total the result");
         }

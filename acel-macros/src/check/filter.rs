@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use syn::Expr;
-use syn::spanned::Spanned;
 
 use super::formula::Typed;
 use super::predicate::{Names, call_of, name_of};
@@ -119,7 +118,7 @@ impl Checker<'_> {
     }
 
     fn test(&mut self, inner: &Typed, variable: &Name, predicate: &Expr, is_optional: bool) -> Test {
-        let (text, span) = (format!("{}[{}]", variable.text, readable(predicate)), predicate.span());
+        let text = format!("{}[{}]", variable.text, readable(predicate));
         let mut names =
             InTest { inner, variable: &variable.text, text: text.clone(), memories: Vec::new(), uses_previous: false };
         let logic = match call_of(predicate, &["same", "increasing", "decreasing"])
@@ -145,9 +144,8 @@ impl Checker<'_> {
                 self.logic(predicate, &mut names)
             }
         };
-        let mut flag = |is_wanted: bool, role: Role, purpose: String| {
-            is_wanted.then(|| self.register(Holds::Flag, role, purpose, span))
-        };
+        let mut flag =
+            |is_wanted: bool, role: Role, purpose: String| is_wanted.then(|| self.register(Holds::Flag, role, purpose));
         let seen = flag(names.uses_previous, Role::Neighbour, format!("whether {text} has seen an event"));
         let failed = flag(is_optional, Role::Other, format!("whether {text} has failed"));
         Test { variable: variable.text.clone(), logic, memories: names.memories, seen, failed }
@@ -190,7 +188,6 @@ impl Checker<'_> {
             Holds::Value(ty.clone()),
             role,
             format!("the last {variable}.{}, for {test}", attribute.text),
-            attribute.span,
         );
         memories.push(Memory { variable: variable.to_owned(), attribute: attribute.text.clone(), register });
         register

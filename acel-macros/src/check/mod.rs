@@ -32,7 +32,14 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         return Err(Error::new(source.span, REPORTED));
     }
     let mut checker = Checker {
-        symbols: Symbols { schema, registers: Vec::new(), aggregates: Vec::new(), functions: Vec::new(), groups: 0 },
+        symbols: Symbols {
+            schema,
+            registers: Vec::new(),
+            aggregates: Vec::new(),
+            functions: Vec::new(),
+            requirements: Vec::new(),
+            groups: 0,
+        },
         parameters: source.parameters.iter().map(|(name, _)| name.text.clone()).collect(),
         errors: Vec::new(),
         scopes: Vec::new(),
@@ -163,8 +170,16 @@ impl Checker<'_> {
         (ty.clone(), values.len() < views().count() || values.iter().any(|value| self.symbols.is_nullable(value)))
     }
 
-    fn register(&mut self, holds: Holds, role: Role, purpose: String, span: Span) -> RegisterId {
-        self.symbols.registers.push(Register { holds, role, purpose, span, nullable: true });
+    fn require(&mut self, ty: Ty, bound: Bound, span: Span) -> Ty {
+        if ty.is_primitive() && !matches!(bound, Bound::AggregatedBy(_)) || ty.is_unknown() {
+            return ty;
+        }
+        self.symbols.requirements.push(Requirement { ty: ty.clone(), bound, span });
+        ty.required(self.symbols.requirements.len() - 1)
+    }
+
+    fn register(&mut self, holds: Holds, role: Role, purpose: String) -> RegisterId {
+        self.symbols.registers.push(Register { holds, role, purpose, nullable: true });
         self.symbols.registers.len() - 1
     }
 }

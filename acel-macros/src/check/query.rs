@@ -27,6 +27,7 @@ pub struct Symbols<'a> {
     pub registers: Vec<Register>,
     pub aggregates: Vec<Aggregate>,
     pub functions: Vec<Function>,
+    pub requirements: Vec<Requirement>,
     /// The number of `AGG` operators.
     pub groups: usize,
 }
@@ -64,13 +65,28 @@ impl Symbols<'_> {
     }
 }
 
+/// A trait that only rustc can check.
+pub struct Requirement {
+    pub ty: Ty,
+    pub bound: Bound,
+    pub span: Span,
+}
+
+pub enum Bound {
+    Key,
+    Ordered,
+    Summable,
+    /// Summable in `TOTAL`.
+    Amount,
+    AggregatedBy(syn::Path),
+}
+
 /// Every register starts out empty, and the operator that owns it empties it again when it is done.
 pub struct Register {
     pub holds: Holds,
     pub role: Role,
     /// What it is for, in the user's terms.
     pub purpose: String,
-    pub span: Span,
     pub nullable: bool,
 }
 
@@ -256,7 +272,6 @@ pub struct Key {
     pub name: String,
     pub ty: Ty,
     pub fields: Vec<FieldId>,
-    pub span: Span,
 }
 
 /// `WITHIN`, or `WINDOW` if there are totals.

@@ -22,6 +22,8 @@ pub enum Form {
     Written(Box<syn::Type>),
     SumOf(Box<Ty>),
     OutputOf(syn::Path, Box<Ty>),
+    /// A type that must meet one of the query's requirements.
+    Required(usize, Box<Ty>),
     /// Stands in after an error.
     Unknown,
 }
@@ -64,7 +66,14 @@ impl Ty {
 
     /// Whether a match gives a value instead of a reference. Computed ones have nowhere to live.
     pub fn is_by_value(&self) -> bool {
-        !matches!(self.form, Form::Field(_) | Form::Written(_))
+        match &self.form {
+            Form::Required(_, ty) => ty.is_by_value(),
+            form => !matches!(form, Form::Field(_) | Form::Written(_)),
+        }
+    }
+
+    pub fn required(self, requirement: usize) -> Self {
+        Self { name: self.name.clone(), form: Form::Required(requirement, Box::new(self)) }
     }
 
     pub fn sum(&self) -> Self {

@@ -53,8 +53,7 @@ impl Checker<'_> {
                 );
             }
             let ty = Ty::new(&type_name(ty), Form::Written(Box::new(ty.clone())));
-            let register =
-                self.register(Holds::Value(ty.clone()), Role::Other, format!("the register {}", name.text), name.span);
+            let register = self.register(Holds::Value(ty.clone()), Role::Other, format!("the register {}", name.text));
             self.symbols.registers[register].nullable = false;
             registers.insert(name.text.clone(), (register, ty));
         }
@@ -150,12 +149,7 @@ impl Checker<'_> {
                         );
                     }
                     self.symbols.functions.push(function);
-                    let next = self.register(
-                        Holds::Value(ty.clone()),
-                        Role::Other,
-                        format!("the next {}", name.text),
-                        name.span,
-                    );
+                    let next = self.register(Holds::Value(ty.clone()), Role::Other, format!("the next {}", name.text));
                     assignments.push((*register, next, self.symbols.functions.len() - 1, operands));
                 }
             }

@@ -32,17 +32,7 @@ impl Emitter<'_> {
         let (rt, event) = (&self.rt, &self.header.event);
         let (types, reads): (Vec<_>, Vec<_>) = self.keys().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
         let (indices, hashes) = ((0..types.len()).map(syn::Index::from), reads.iter().map(|read| self.hash(read)));
-        // Hashing would fall back on a scan, which a partition must not do silently.
-        let hashable = self.query.clauses.partition.iter().filter(|key| !key.ty.is_primitive()).map(|key| {
-            let ty = self.ty(&key.ty).into_iter().map(|mut token| {
-                token.set_span(token.span().located_at(key.span));
-                token
-            });
-            quote_spanned!(key.span=> const _: () = #rt::is_key::<#(#ty)*>();)
-        });
         quote! {
-            #(#hashable)*
-
             #[derive(::core::clone::Clone)]
             pub struct __AcelKey(#(#rt::Option<#types>),*);
 

@@ -11,51 +11,47 @@ mod totals;
 mod variables;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
 use crate::automaton::Program;
-use crate::check::{Form, Query, REPORTED, Ty};
+use crate::check::{Bound, Form, Query, REPORTED, Requirement, Ty};
 use crate::explain::Explanation;
 use crate::plan::Plan;
 use crate::syntax::{Header, Source};
 
 /// Sends each query to the macro that has its event type's schema.
 pub fn requests(headers: Vec<syn::Result<Header>>) -> TokenStream {
-    let request = |Header { krate, attributes, event, tokens, .. }: Header| {
-        let conditions = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
-        quote!(#(#conditions)* #event! { [#krate::__private::compile] #tokens })
+    let request = |Header { krate, attributes, event, tokens, name, is_inline, .. }: Header| {
+        let conditions: Vec<_> = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
+        // Without the derive, rustc can only say that it cannot find this macro. So its name is the remedy.
+        let span = event.clone().into_iter().last().map_or(name.span, |token| token.span());
+        let schema = format_ident!("{}_needs_derive_Event_on_this_type", name.text, span = span);
+        let request = quote! {
+            #(#conditions)* use #event as #schema;
+            #(#conditions)* #schema! { [#krate::__private::compile] #tokens }
+        };
+        if is_inline { quote!({ #request }) } else { request }
     };
     headers.into_iter().map(|header| header.map_or_else(Error::into_compile_error, request)).collect()
 }
 
-/// Reports a query's mistakes. Its types become the error itself, about which rustc says no more.
+/// Reports a query's mistakes. Its types contain the error, so rustc says no more about their uses.
 pub fn stub(header: &Header, error: Error) -> TokenStream {
     let mut errors = error.into_iter().map(|error| {
-        let message = error.to_string();
-        let message = if message == REPORTED {
-            "this query is not compiled until the error in its event type is mended"
-        } else {
-            &message
-        };
-        let start = error.to_compile_error().into_iter().next().map_or(Span::call_site(), |token| token.span());
-        let mut arguments = proc_macro2::Group::new(proc_macro2::Delimiter::Parenthesis, quote!(#message));
-        arguments.set_span(error.to_compile_error().into_iter().last().map_or(start, |token| token.span()));
-        quote_spanned!(start=> ::core::compile_error! #arguments)
+        let event = &header.event;
+        if error.to_string() == REPORTED { quote!(<#event>::__ACEL_BROKEN) } else { error.to_compile_error() }
     });
-    let first = errors.next();
-    if header.is_inline {
-        return quote!({ #(#errors;)* #first });
-    }
-    let visibility = &header.visibility;
+    let (first, visibility) = (errors.next(), &header.visibility);
     let [name, found, owned, row] = ["", "Match", "Owned", "Row"].map(|suffix| public_name(header, suffix));
-    quote! {
-        #visibility type #name<S = ()> = #first;
+    let stub = quote! {
+        #[allow(dead_code)] #visibility type #name<S = ()> = (::core::marker::PhantomData<S>, [(); { #first }]);
         #[allow(dead_code)] #visibility type #found<'a> = #name;
         #[allow(dead_code)] #visibility type #owned = #name;
         #[allow(dead_code)] #visibility type #row = #name;
-        #(#errors;)*
-    }
+        #(#errors)*
+    };
+    if header.is_inline { quote!({ #stub <#name>::new() }) } else { stub }
 }
 
 pub fn query(
@@ -80,6 +76,7 @@ pub fn query(
     let (types, results) = if matches!(plan, Plan::Totals) { emitter.totals() } else { emitter.matches() };
     let (matcher, functions, clauses, plan) =
         (emitter.matcher(explanation), emitter.functions(), emitter.clauses(), emitter.plan());
+    let requirements = emitter.requirements();
     let lints = header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
     let mut items = quote! {
         #[doc(hidden)]
@@ -87,6 +84,7 @@ pub fn query(
         #[allow(dead_code, non_camel_case_types, unreachable_pub)]
         #visibility struct #marker;
 
+        #requirements
         #matcher
         #types
 
@@ -155,8 +153,33 @@ impl Emitter<'_> {
                 let input = self.ty(input);
                 quote!(<#path as #rt::Aggregate<#input>>::Output)
             }
+            Form::Required(id, ty) => {
+                let (ty, check) = (self.ty(ty), hidden_name(self.header, &format!("requirement_{id}")));
+                quote!(#rt::Checked<#ty, #check>)
+            }
             Form::Unknown => quote!(()),
         }
+    }
+
+    /// Each requirement is a constant, through which its type is then named. If the trait is
+    /// missing, the constant has the one error, and the type has none of its own.
+    fn requirements(&self) -> TokenStream {
+        let requirement = |(id, Requirement { ty, bound, span }): (usize, &Requirement)| {
+            let (rt, name, ty) = (&self.rt, hidden_name(self.header, &format!("requirement_{id}")), self.ty(ty));
+            let check = match bound {
+                Bound::Key => quote!(is_key::<#ty>),
+                Bound::Ordered => quote!(is_ordered::<#ty>),
+                Bound::Summable => quote!(is_summable::<#ty>),
+                Bound::Amount => quote!(is_amount::<#ty>),
+                Bound::AggregatedBy(path) => quote!(is_aggregate::<#path, #ty>),
+            };
+            let located = check.into_iter().map(|mut token| {
+                token.set_span(token.span().located_at(*span));
+                token
+            });
+            quote!(#[allow(non_upper_case_globals)] const #name: usize = #rt::#(#located)*();)
+        };
+        self.query.symbols.requirements.iter().enumerate().map(requirement).collect()
     }
 
     fn parameters(&self) -> TokenStream {

@@ -24,11 +24,13 @@ pub struct Body<'a> {
     stored: &'a Registers,
     /// The registers that have been written, and are now local variables.
     local: Registers,
+    /// How many labelled blocks enclose the code.
+    depth: usize,
 }
 
 impl<'a> Emitter<'a> {
     pub(super) fn body(&'a self, stored: &'a Registers) -> Body<'a> {
-        Body { emitter: self, stored, local: Registers::new() }
+        Body { emitter: self, stored, local: Registers::new(), depth: 0 }
     }
 
     /// The arguments of every function that reads an event.
@@ -234,8 +236,10 @@ impl Body<'_> {
                 )
             }
             Cond::Fires(kinds, ops) => {
-                let (is_kind, code) = (self.emitter.is_kind(kinds), self.clone().ops(ops, &quote!(break 'fires false)));
-                if ops.is_empty() { is_kind } else { quote!((#is_kind && 'fires: { #code true })) }
+                let label = syn::Lifetime::new(&format!("'fires{}", self.depth), proc_macro2::Span::call_site());
+                let mut inner = Self { depth: self.depth + 1, ..self.clone() };
+                let (is_kind, code) = (self.emitter.is_kind(kinds), inner.ops(ops, &quote!(break #label false)));
+                if ops.is_empty() { is_kind } else { quote!((#is_kind && #label: { #code true })) }
             }
             Cond::SameCount(left, right) => {
                 let (left, right) = (each(left), each(right));

@@ -43,14 +43,14 @@ fn links(query: &Query<'_>, program: &Program) -> Option<Vec<Link>> {
             return Some(links);
         };
         let mut after = steps(program, next);
-        let (repeated, waits) =
+        let (mut repeated, waits) =
             (after.remove(&next), program.skipped(next).len() == query.symbols.schema.variants.len());
-        let is_marked = links.is_empty() || step.iter().all(|&(.., label)| label != 0);
-        if !onward.is_empty()
-            || !is_deterministic(&step)
-            || !is_marked
-            || repeated.as_ref().is_some_and(|repeated| *repeated != step || !waits)
-        {
+        // A closing `+` can share the state of the step before it, as the two have one future.
+        let closing = repeated
+            .take_if(|repeated| *repeated != step && waits && after == BTreeMap::from([(FINAL, repeated.clone())]));
+        let is_marked = |step: &Step| step.iter().all(|&(.., label)| label != 0);
+        let fits = onward.is_empty() && is_deterministic(&step) && (links.is_empty() || is_marked(&step));
+        if !fits || repeated.as_ref().is_some_and(|repeated| *repeated != step || !waits) {
             return None;
         }
         let skips = program
@@ -61,6 +61,11 @@ fn links(query: &Query<'_>, program: &Program) -> Option<Vec<Link>> {
         if let Some(last) = last {
             // A closing `+`: every round may also be the last.
             return (repeated.is_some() && last == step && after == BTreeMap::from([(FINAL, step)])).then_some(links);
+        }
+        if let Some(step) = closing {
+            let fits = is_deterministic(&step) && is_marked(&step);
+            links.push(Link { step, repeats: true, skips: None });
+            return fits.then_some(links);
         }
         state = next;
     }

@@ -37,10 +37,11 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         }
 
         // An event that only starts a run has to meet the newest group alone, to merge with it.
+        // Where starts are kept apart it meets none, and their ranks stay comparable.
         let after_gap = A::GAPS && runs.resumes != input.at;
         let is_quiet = runs.wakes & A::kind(input.event) == 0 && runs.patience > 0 && A::SELECTION != Selection::Last;
         let (mut group, mut freed) = (runs.first, (0, 0));
-        while group != NIL && !(is_quiet && freed.0 > 0) {
+        while group != NIL && !(is_quiet && (Self::ORIGINS || freed.0 > 0)) {
             let (first_move, is_live) = (self.moves.len(), is_live(&self.groups[group].past));
             let mut member = self.groups[group].members;
             while member != NIL {

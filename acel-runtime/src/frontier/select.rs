@@ -59,8 +59,10 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         }
         self.drop_dominated(budget)?;
         self.keep_edges(|edge| edge.seats.0 < edge.seats.1);
-        // With every start a group of its own, the newest must come first.
-        self.edges.reverse();
+        // Sweeps look at a key's first group, which had best be the last to expire.
+        if A::SELECTION != Selection::Last {
+            self.edges.reverse();
+        }
         Ok(())
     }
 

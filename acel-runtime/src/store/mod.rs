@@ -109,11 +109,13 @@ pub struct Store<Q: Paths, S: Storage> {
     pub nodes: Ring<Node<Stamp<Q>>, S>,
     /// How many nodes and records can be added before the next round of housekeeping.
     credit: usize,
+    /// The capacity up to which the rings grow without looking for garbage.
+    trusted: usize,
     pub walk: Walk<Q, S>,
 }
 
 impl<Q: Paths, S: Storage> Store<Q, S> {
-    pub const EMPTY: Self = Self { records: Ring::EMPTY, nodes: Ring::EMPTY, credit: 0, walk: Walk::EMPTY };
+    pub const EMPTY: Self = Self { records: Ring::EMPTY, nodes: Ring::EMPTY, credit: 0, trusted: 0, walk: Walk::EMPTY };
 
     #[inline(always)]
     pub fn has_credit(&self, nodes: usize) -> bool {

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::collections::Id;
 use crate::partition::Map;
 use crate::query::{KeyOf, Paths, Query, Stamp};
-use crate::storage::{Budget, Storage};
+use crate::storage::{Budget, SMALL, Storage};
 use crate::window::{Cutoff, Window};
 
 /// Nodes between two rounds of housekeeping. A round frees up to four times as many.
@@ -64,7 +64,7 @@ impl<Q: Query, V: Holder<Q>, M: Map<Q::Event, KeyOf<Q>, V>> Roots<Q> for (&mut M
 impl<Q: Paths, S: Storage> Store<Q, S> {
     /// Makes `need` fit, or fails with every future match intact. Links and key slots may change.
     ///
-    /// With `reports_expired`, what leaves the window at this tick is still to be reported. The
+    /// With `keeps_expired`, what leaves the window at this tick is not freed. The
     /// arguments are values, so that the hot path need not keep any of them in memory.
     #[cold]
     #[inline(never)]
@@ -74,19 +74,24 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         roots: &mut R,
         cutoff: Cutoff<Q::Window>,
         previous: Stamp<Q>,
-        reports_expired: bool,
+        keeps_expired: bool,
         budget: &mut Budget,
     ) -> Result<(), Error> {
         let (need, before) = (&need, Cutoff { now: previous, ..cutoff });
         self.expire(&before, need.nodes + 4 * ROUND, R::IN_ORDER, budget);
         roots.sweep(&before, false, budget);
+        // A large store that was nearly all live at the last collection grows without another.
+        if !self.fits(need, budget) && self.nodes.capacity() < self.trusted {
+            let _ = self.grow(need, budget);
+        }
         if !self.fits(need, budget) || roots.reserve(need, budget).is_err() {
-            self.mark(roots, &before);
+            let (stored, (_, live, _)) = (self.nodes.len(), self.mark(roots, &before));
+            self.trusted = if Q::Window::BOUNDED && live >= SMALL.max(stored / 2) { 8 * stored } else { 0 };
             self.compact(roots, &before, budget);
             if let Err(error) = self.grow(need, budget).and_then(|()| roots.reserve(need, budget)) {
                 // The push may still fail, so nothing more is freed unless that is sure to help.
                 let (records, nodes, heap_bytes) = self.mark(roots, &cutoff);
-                let helps = !reports_expired
+                let helps = !keeps_expired
                     && records + need.nodes <= self.records.capacity()
                     && nodes + need.nodes <= self.nodes.capacity()
                     && budget.check(need.heap_bytes.saturating_sub(heap_bytes)).is_ok()

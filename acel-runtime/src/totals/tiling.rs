@@ -122,7 +122,7 @@ impl<T: Tiled, const EVENTS: bool> Tiles<T, EVENTS> {
 }
 
 impl<T: Tiled> Tiles<T, false> {
-    pub fn new(size: impl IntoSpan<T>, step: impl IntoSpan<T>) -> Result<Self, Error> {
+    pub fn new(size: impl IntoSpan<T::Span>, step: impl IntoSpan<T::Span>) -> Result<Self, Error> {
         Self::checked(size.into_span(), step.into_span())
     }
 }

@@ -1,12 +1,11 @@
+use std::format;
 use std::fs::File;
 use std::io::{self, Read};
 use std::marker::PhantomData;
 use std::path::Path;
 use std::string::{String, ToString};
 use std::vec::Vec;
-use std::{format, vec};
 
-use csv_core::{ReadFieldResult, ReaderBuilder};
 use serde::de::DeserializeOwned;
 
 use super::ReadError;
@@ -14,6 +13,7 @@ use super::cell::Cell;
 use super::error::Fault;
 use super::lines::{Line, Lines};
 use super::row::{self, Expected, Row, TAG, alike};
+use super::split::{BadQuote, Splitter};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many lines of text may stand above the header.
@@ -37,39 +37,6 @@ struct Header {
     names: Vec<String>,
     /// Names of fields that no column has. Each is an alias, or a mistake.
     unmatched: Vec<&'static str>,
-}
-
-struct Splitter {
-    delimiter: u8,
-    reader: csv_core::Reader,
-}
-
-impl Splitter {
-    fn new(delimiter: u8) -> Self {
-        Self { delimiter, reader: ReaderBuilder::new().delimiter(delimiter).build() }
-    }
-
-    /// The cells of a record, or the number of the column whose quote is still open.
-    fn split(&mut self, text: &str) -> Result<Vec<String>, usize> {
-        let (mut cells, mut output) = (Vec::new(), vec![0; text.len() + 1]);
-        let mut input = text.as_bytes();
-        self.reader.reset();
-        loop {
-            input =
-                &input[input.iter().take_while(|&&byte| byte != self.delimiter && b" \t".contains(&byte)).count()..];
-            if input.is_empty() {
-                cells.push(String::new());
-                return Ok(cells);
-            }
-            let (result, read, written) = self.reader.read_field(input, &mut output);
-            cells.push(String::from_utf8_lossy(&output[..written]).trim().into());
-            input = &input[read..];
-            if result == ReadFieldResult::InputEmpty {
-                let is_closed = self.reader.read_field(b"\n", &mut output).0 != ReadFieldResult::InputEmpty;
-                return if is_closed { Ok(cells) } else { Err(cells.len()) };
-            }
-        }
-    }
 }
 
 impl<E> CsvReader<E> {
@@ -178,8 +145,11 @@ impl<E: DeserializeOwned, R: Read> CsvReader<E, R> {
             };
             self.line = number;
             let (mut split, mut more) = (header.splitter.split(&text), Vec::new());
-            let open = split.as_ref().err().copied();
-            while split.is_err() && text.len() <= self.lines.limit && more.last().is_none_or(Result::is_ok) {
+            let bad = split.as_ref().err().copied();
+            while matches!(split, Err(BadQuote::Open(_)))
+                && text.len() <= self.lines.limit
+                && more.last().is_none_or(Result::is_ok)
+            {
                 let Some(next) = self.lines.next() else { break };
                 if let Ok(line) = &next {
                     text.extend(["\n", &line.text]);
@@ -199,8 +169,11 @@ impl<E: DeserializeOwned, R: Read> CsvReader<E, R> {
                     .map_or(column.to_string(), |name| format!("`{}`", name.escape_debug()));
                 Some(Err(ReadError::new(number, Some(name), cause)))
             };
-            match open {
-                Some(column) if cells.len() != header.names.len() => {
+            match bad {
+                Some(BadQuote::Stray(column)) => {
+                    return error(column, "text follows the closing quote; inside quotes, write a quote twice".into());
+                }
+                Some(BadQuote::Open(column)) if cells.len() != header.names.len() => {
                     // The lines that the quote swallowed are records of their own.
                     more.into_iter().rev().for_each(|line| self.lines.returned.push_front(line));
                     return error(column, "a quote is opened and not closed".into());

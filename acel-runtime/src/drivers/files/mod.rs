@@ -9,6 +9,7 @@ mod error;
 mod json;
 mod lines;
 mod row;
+mod split;
 mod timestamp;
 
 pub use csv::CsvReader;

@@ -196,6 +196,11 @@ impl<Q: Recording, S: Storage> General<Q, S> {
         budget: &mut Budget,
     ) -> Result<(), Error> {
         self.root = 0;
+        // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
+        let usual = Need { nodes: 16, ..Need::default() };
+        if S::CAPACITY.is_none() && !self.store.has_credit(usual.nodes) && budget.used < budget.limit / 2 {
+            let _ = self.store.make_room(usual, &mut self.live, tick.cutoff, tick.previous, true, budget);
+        }
         loop {
             let found = self.live.keys.find(event);
             let runs = found.map_or(Runs::VACANT, |slot| self.live.keys.get(slot).runs);

@@ -1,0 +1,38 @@
+//! Checks of the traits that a query needs of its attributes. Each returns 0 if it compiles.
+
+use core::hash::Hash;
+
+use crate::{Aggregate, Summable};
+
+/// `T`, unless the constant `CHECK` has an error.
+pub type Checked<T, const CHECK: usize> = <[T; CHECK] as IntoIterator>::Item;
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a key",
+    note = "`PARTITION BY` needs a number, or a type that is `Hash` and `PartialEq`"
+)]
+pub trait Hashable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Hash + PartialEq> Hashable for T {}
+
+pub const fn is_key<T: Hashable>() -> usize {
+    0
+}
+
+pub const fn is_ordered<T: PartialOrd>() -> usize {
+    0
+}
+
+pub const fn is_summable<T: Summable>() -> usize {
+    0
+}
+
+#[cfg(feature = "totals")]
+pub const fn is_amount<T: crate::totals::weight::Amount>() -> usize {
+    0
+}
+
+pub const fn is_aggregate<A: Aggregate<T>, T>() -> usize {
+    0
+}
