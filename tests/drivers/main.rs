@@ -1,0 +1,36 @@
+//! What surrounds a matcher.
+
+mod checkpoints;
+mod cluster;
+#[path = "../common/mod.rs"]
+mod common;
+mod files;
+#[path = "../../examples/flights/mod.rs"]
+mod flights;
+mod streams;
+
+use std::process::{Command, Stdio};
+
+/// Runs one of this binary's ignored tests as a process of its own, with an argument.
+fn child(test: &str, argument: &str) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command
+        .args([test, "--exact", "--ignored", "--nocapture"])
+        .env("ACEL_CHILD", argument)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
+    command
+}
+
+fn child_argument() -> Option<String> {
+    std::env::var("ACEL_CHILD").ok()
+}
+
+#[test]
+fn january_has_its_chains() {
+    use acel::IteratorExt;
+    let mut summary = flights::Summary::default();
+    let flights = acel::files::CsvReader::<flights::Flight>::open(flights::JANUARY).unwrap();
+    flights.recognize(flights::DelayChain::new()).for_each(|chain| summary.add(&chain.unwrap()));
+    assert_eq!(summary.to_string(), "41 chains, 9794 minutes of delay");
+}

@@ -1,0 +1,195 @@
+//! A parser for valid queries that shares nothing with the compiler's.
+
+use std::collections::VecDeque;
+
+use proc_macro2::{TokenStream, TokenTree};
+
+pub enum Formula {
+    Type(String),
+    /// Each step has whether `:` is before it, and `'!'`, `'?'` or `' '`.
+    Chain(Vec<(bool, char, Formula)>),
+    Or(Box<Formula>, Box<Formula>),
+    And(Box<Formula>, Box<Formula>),
+    Repeat(Box<Formula>, bool, usize, usize),
+    As(Box<Formula>, String),
+    Filter(Box<Formula>, Condition),
+    Keep(Box<Formula>, Vec<String>),
+    Cut(Box<Formula>, String, Vec<String>),
+    Agg(Box<Formula>, String, Vec<Call>, usize),
+    Next(Box<Formula>),
+}
+
+pub enum Condition {
+    Test(String, Box<syn::Expr>, bool),
+    Or(Box<Condition>, Box<Condition>),
+    And(Box<Condition>, Box<Condition>),
+}
+
+pub struct Call {
+    pub name: String,
+    pub function: String,
+    pub variable: String,
+    pub attribute: Option<String>,
+}
+
+pub struct Query {
+    pub formula: Formula,
+    pub partition: Vec<String>,
+    /// The size, the slide, and whether they count events.
+    pub window: Option<(u64, u64, bool)>,
+    pub select: String,
+    pub consume: bool,
+    pub totals: Vec<Call>,
+}
+
+struct Tokens(VecDeque<TokenTree>);
+
+impl Tokens {
+    fn peek(&self, ahead: usize) -> String {
+        self.0.get(ahead).map(ToString::to_string).unwrap_or_default()
+    }
+
+    fn take(&mut self) -> String {
+        self.0.pop_front().unwrap().to_string()
+    }
+
+    fn eat(&mut self, word: &str) -> bool {
+        self.peek(0) == word && self.0.pop_front().is_some()
+    }
+
+    fn group(&mut self) -> Self {
+        let Some(TokenTree::Group(group)) = self.0.pop_front() else { panic!("expected brackets") };
+        Self(group.stream().into_iter().collect())
+    }
+
+    fn commas<T>(&mut self, item: fn(&mut Self) -> T) -> Vec<T> {
+        let first = item(self);
+        std::iter::once(first).chain(std::iter::from_fn(|| self.eat(",").then(|| item(self)))).collect()
+    }
+
+    fn joined<T>(&mut self, word: &str, join: fn(Box<T>, Box<T>) -> T, part: fn(&mut Self) -> T) -> T {
+        let left = part(self);
+        if self.eat(word) { join(Box::new(left), Box::new(self.joined(word, join, part))) } else { left }
+    }
+
+    fn formula(&mut self) -> Formula {
+        let mut formula = self.joined("OR", Formula::Or, |this| this.joined("AND", Formula::And, Self::chain));
+        while self.eat("FILTER") {
+            formula = Formula::Filter(Box::new(formula), self.condition());
+        }
+        formula
+    }
+
+    fn chain(&mut self) -> Formula {
+        let mut steps = vec![self.step(false)];
+        while [";", ":"].contains(&self.peek(0).as_str()) {
+            let contiguous = self.take() == ":";
+            steps.push(self.step(contiguous));
+        }
+        Formula::Chain(steps)
+    }
+
+    fn step(&mut self, contiguous: bool) -> (bool, char, Formula) {
+        let mut mode = if self.eat("NOT") { '!' } else { ' ' };
+        let mut formula = self.primary();
+        loop {
+            let is_run = self.peek(1).starts_with(['+', '*', '{']) && self.eat(":");
+            if self.peek(0).starts_with(['?', '*']) {
+                mode = '?';
+            }
+            formula = if self.eat("AS") {
+                Formula::As(Box::new(formula), self.take())
+            } else if self.eat("+") || self.eat("*") {
+                Formula::Repeat(Box::new(formula), is_run, 1, usize::MAX)
+            } else if self.peek(0).starts_with('{') {
+                let mut bounds = self.group();
+                let least = bounds.take().parse().unwrap();
+                Formula::Repeat(
+                    Box::new(formula),
+                    is_run,
+                    least,
+                    if bounds.eat(",") { bounds.peek(0).parse().unwrap_or(usize::MAX) } else { least },
+                )
+            } else if self.eat("?") {
+                formula
+            } else {
+                return (contiguous, mode, formula);
+            };
+        }
+    }
+
+    fn operand(&mut self) -> Box<Formula> {
+        Box::new(self.group().formula())
+    }
+
+    fn primary(&mut self) -> Formula {
+        if self.peek(0).starts_with('(') {
+            return *self.operand();
+        }
+        match self.take().as_str() {
+            "NEXT" => Formula::Next(self.operand()),
+            "AGG" => {
+                // An inner `AGG` has the shorter text, so its events come first.
+                let (target, calls, rank) = (self.take(), self.group().commas(Self::call), self.peek(0).len());
+                Formula::Agg(self.operand(), target, calls, rank)
+            }
+            "PROJECT" if self.peek(1).starts_with('[') => {
+                let (variable, kept) = (self.take(), self.group().commas(Self::take));
+                Formula::Cut(self.operand(), variable, kept)
+            }
+            "PROJECT" => {
+                let kept = self.commas(Self::take);
+                Formula::Keep(self.operand(), kept)
+            }
+            name => Formula::Type(name.to_owned()),
+        }
+    }
+
+    fn call(&mut self) -> Call {
+        let [name, _, _, function] = [(); 4].map(|()| self.take());
+        let mut argument = self.group();
+        Call { name, function, variable: argument.take(), attribute: argument.eat(".").then(|| argument.take()) }
+    }
+
+    fn condition(&mut self) -> Condition {
+        self.joined("OR", Condition::Or, |this| this.joined("AND", Condition::And, Self::test))
+    }
+
+    fn test(&mut self) -> Condition {
+        if self.peek(0).starts_with('(') {
+            return self.group().condition();
+        }
+        let (variable, text) = (self.take(), self.group().0.into_iter().collect::<TokenStream>().to_string());
+        let skips_first = ["prev", "same", "creasing"].iter().any(|word| text.contains(word));
+        Condition::Test(variable, syn::parse_str(&text.replace("type", "kind")).unwrap(), skips_first)
+    }
+}
+
+impl Query {
+    pub fn parse(text: &str) -> Self {
+        let mut tokens = Tokens(text.parse::<TokenStream>().unwrap().into_iter().collect());
+        let mut query = Self {
+            formula: tokens.formula(),
+            partition: Vec::new(),
+            window: None,
+            select: "ALL".into(),
+            consume: false,
+            totals: Vec::new(),
+        };
+        while !tokens.0.is_empty() {
+            match tokens.take().as_str() {
+                "PARTITION" if tokens.eat("BY") => query.partition = tokens.commas(Tokens::take),
+                "WITHIN" | "WINDOW" => {
+                    let size = tokens.take().parse().unwrap();
+                    let slide = if tokens.eat("SLIDE") { tokens.take().parse().unwrap() } else { size };
+                    query.window = Some((size, slide, tokens.eat("EVENTS")));
+                }
+                "SELECT" => query.select = tokens.take(),
+                "CONSUME" => query.consume = true,
+                "TOTAL" => query.totals = tokens.commas(Tokens::call),
+                other => panic!("unexpected {other}"),
+            }
+        }
+        query
+    }
+}

@@ -1,0 +1,69 @@
+//! Queries at the edges of each plan, and of each analysis.
+
+properties! { fixed "sequence":
+    one_event { A FILTER A[x > 1] }
+    contiguous { A : B : _ FILTER A[x > 0] }
+    contiguous_by_key { A : B PARTITION BY k }
+    one_event_in_every_step { A ; A ; A WITHIN 8 EVENTS }
+    alternatives_in_a_step { (A OR B) AS p ; (B OR D) AS q ; C PARTITION BY k WITHIN 9 }
+    mixed_connectors { A ; B : _ ; C WITHIN 9 EVENTS }
+    first_step_repeats { AGG M[n <- count(A), v <- avg(A.o)] (A+ ; B) WITHIN 6 EVENTS }
+    last_step_repeats { AGG M[u <- sum(B.x), m <- first(B.s)] (A ; B+) WITHIN 6 }
+    two_steps_repeat { AGG M[u <- range(X.x)] ((A+ ; (A OR B)+ AS Y ; C) AS X) WITHIN 6 EVENTS }
+    contiguous_into_a_repeat { A : B+ ; C WITHIN 7 EVENTS }
+    negation { A ; NOT (C FILTER C[x > 1]) ; B WITHIN 9 }
+    negation_of_the_step_itself { A ; NOT A ; B ; NOT B ; B PARTITION BY k }
+    same_as_an_index { (A ; B+ ; C) AS X FILTER X[same(s)] PARTITION BY k WITHIN 12 EVENTS }
+    same_with_nulls { (A ; (B OR D)) AS X FILTER X[same(o)] WITHIN 8 EVENTS }
+    next { A ; (A OR B) AS p ; C PARTITION BY k WITHIN 9 SELECT NEXT }
+    next_with_an_index { (A ; B) AS X FILTER X[same(s)] SELECT NEXT }
+    consume { A ; B+ ; C PARTITION BY k WITHIN 8 EVENTS CONSUME }
+    projected_start { PROJECT B (A ; B) WITHIN 5 EVENTS }
+    or_of_tests_on_one_event { (A FILTER A[x > 3] OR A[o < 2]) ; B WITHIN 5 }
+}
+
+properties! { fixed "run":
+    any_run { (A OR B):+ }
+    rising { AGG M[u <- sum(X.x), n <- count(X)] (((A OR B OR C) AS X):+ FILTER X[increasing(x)]) FILTER M[n >= 2] PARTITION BY k WITHIN 7 EVENTS }
+    counted_run { (A OR B OR C):{3,} AS X FILTER X[x >= prev(x) - 2] AND X[x > -1] WITHIN 6 }
+    run_of_equals { (A OR B):{2,} AS X FILTER X[same(s)] WITHIN 9 CONSUME }
+    nulls_break_a_run { AGG M[m <- max(X.s)] ((A OR B):+ AS X FILTER X[decreasing(o)]) WITHIN 5 EVENTS }
+}
+
+properties! { fixed "deadline":
+    absence { A ; NOT B PARTITION BY k WITHIN 4 }
+    absence_of_the_same_type { AGG M[u <- sum(A.x)] (A ; NOT (A FILTER A[x > 2]) ; NOT D) WITHIN 3 EVENTS }
+}
+
+properties! { fixed "general":
+    count_with_an_upper_bound { (A OR B):{2,3} AS X FILTER X[increasing(x)] WITHIN 6 }
+    count_tested_for_equality { AGG M[n <- count(X)] ((A OR B):+ AS X) FILTER M[n == 2] WITHIN 6 }
+    next_past_a_contiguous_step { A ; B : C WITHIN 9 EVENTS SELECT NEXT }
+    next_with_a_repeat { A ; (B OR C)+ AS p ; C WITHIN 7 EVENTS SELECT NEXT }
+    next_with_registers { A ; B+ ; C FILTER B[increasing(x)] WITHIN 8 EVENTS SELECT NEXT }
+    first { A ; B+ ; C WITHIN 7 EVENTS SELECT FIRST }
+    last { A ; B* ; C WITHIN 7 EVENTS SELECT LAST }
+    last_of_ties { (A AS p OR A AS q) ; PROJECT B (A ; B) WITHIN 7 EVENTS SELECT LAST CONSUME }
+    max { A ; B+ ; C FILTER B[decreasing(x)] WITHIN 8 EVENTS SELECT MAX }
+    index_with_gaps { (A ; B : (B OR C)) AS X FILTER X[same(k)] WITHIN 9 EVENTS }
+    absence_after_a_sequence { A ; B+ ; NOT C PARTITION BY k WITHIN 6 EVENTS }
+    absence_that_reads_the_match { A ; B ; NOT (C FILTER C[x >= A.x]) WITHIN 5 SELECT NEXT }
+    absence_after_a_projection { PROJECT A (A ; B ; NOT (C FILTER C[x > B.x])) WITHIN 6 EVENTS }
+    optional_steps { A? ; B ; NOT D ; A* : C? ; B WITHIN 6 EVENTS }
+    seeking { A : NEXT(B FILTER B[x > A.x]) : NEXT(C) WITHIN 9 }
+    late_fold_despite_ambiguity { PROJECT A, M (AGG M[u <- sum(A.x)] (A+ ; B+ ; C)) WITHIN 7 EVENTS }
+    equal_aggregates_merge { PROJECT M (AGG M[m <- max(B.x)] (A ; B+ ; C)) WITHIN 8 EVENTS }
+    nested_aggregates { AGG N[w <- sum(M.u)] (AGG M[u <- sum(A.x)] (A:+ : B)+) WITHIN 7 EVENTS }
+    created_equals_projected { PROJECT M (PROJECT M[x] (A AS M) OR AGG M[x <- min(A.o)] (A)) }
+    null_projections_are_equal { PROJECT A[o] (A) OR PROJECT A[k] (PROJECT A[o, k] (A FILTER A[x > 9])) OR PROJECT A (AGG A[o <- min(B.o)] (PROJECT B (A AS B))) }
+    bags_of_created_events { AGG M[m <- min(A.x)] (AGG M[m <- max(A.x)] (A+)) AND AGG M[m <- last(A.x)] (AGG M[m <- first(A.x)] (A+)) WITHIN 6 EVENTS }
+    expiring_alternatives { ((A ; B) OR (C ; D) OR B) ; C WITHIN 7 EVENTS }
+}
+
+properties! { heap:
+    many_panes { A ; B+ ; C WINDOW 9 SLIDE 1 TOTAL n <- count(*), u <- sum(B.x), v <- avg(B.o), r <- range(B.x) }
+    busy_panes { (A OR B)+ AS X WINDOW 8 SLIDE 4 EVENTS TOTAL n <- count(X), m <- min(X.s) }
+    gaps_between_windows { A ; B PARTITION BY k WINDOW 4 SLIDE 6 TOTAL n <- count(*) }
+    rows_join_an_index { (A ; B+) AS X FILTER X[same(s)] PARTITION BY k WINDOW 9 SLIDE 4 TOTAL n <- count(*), u <- sum(X.x) }
+    ambiguous_totals { PROJECT A (A ; B+ ; C) WINDOW 7 SLIDE 3 EVENTS TOTAL n <- count(*) }
+}

@@ -1,0 +1,6 @@
+//! Each mistake, and the error that it gets.
+
+#[test]
+fn errors() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}

@@ -1,0 +1,7 @@
+include!("support/stock.rs");
+
+acel::acel! {
+    query Q<Stock> { Buy? ; Sell* }
+}
+
+fn main() {}
