@@ -1,0 +1,114 @@
+//! Prints the tables of `docs/performance.md`: `cargo bench --bench report [-- SECTION…]`.
+//!
+//! The section `chart` also redraws `docs/ratios.svg`.
+
+use acel_benches::{Ev, costs, median_seconds, stream, workloads};
+
+fn nanoseconds(seconds: f64, events: usize) -> f64 {
+    seconds * 1e9 / events as f64
+}
+
+fn ratios() -> Vec<(&'static str, f64)> {
+    println!("| workload | acel | by hand | ratio |\n|---|--:|--:|--:|");
+    let measure = |workload: acel_benches::Workload| {
+        let rounds = if workload.events > 2_000_000 { 5 } else { 21 };
+        let [ours, theirs] = median_seconds(rounds, [&workload.generated, &workload.by_hand])
+            .map(|seconds| nanoseconds(seconds, workload.events));
+        println!("| {} | {ours:.1} | {theirs:.1} | {:.2} |", workload.name, ours / theirs);
+        (workload.name, ours / theirs)
+    };
+    workloads().into_iter().map(measure).collect()
+}
+
+fn chart(ratios: &[(&str, f64)]) -> String {
+    let (x, height) = (|ratio: f64| 170.0 + 190.0 * ratio, 22 * ratios.len() + 56);
+    let mut svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='{height}' font-family='sans-serif' font-size='12'>\n"
+    );
+    svg += "<rect width='100%' height='100%' fill='white'/>\n<text x='170' y='18' font-weight='bold'>Time of acel over that of a hand-written loop</text>\n";
+    for ratio in [1.0, 1.5, 2.0] {
+        svg += &format!(
+            "<path d='M{0} 28V{1}' stroke='#ccc'/><text x='{0}' y='{2}' text-anchor='middle'>{ratio}</text>\n",
+            x(ratio),
+            height - 24,
+            height - 10
+        );
+    }
+    for (y, (name, ratio)) in (32..).step_by(22).zip(ratios) {
+        svg += &format!("<rect x='170' y='{y}' width='{:.0}' height='16' fill='#3b6ea5'/>", x(*ratio) - x(0.0));
+        svg += &format!(
+            "<text x='162' y='{0}' text-anchor='end'>{name}</text><text x='176' y='{0}' fill='white'>{ratio:.2}</text>\n",
+            y + 12
+        );
+    }
+    svg + "</svg>\n"
+}
+
+fn classes(events: &[Ev]) {
+    println!("| class | query | window 100 | 300 | 1,000 |\n|---|---|--:|--:|--:|");
+    for (class, text, run) in costs::CLASSES {
+        let times = median_seconds(3, [&|| run(events, 100), &|| run(events, 300), &|| run(events, 1000)]);
+        let [small, medium, large] = times.map(|seconds| nanoseconds(seconds, events.len()));
+        println!("| {class} | `{text}` | {small:.0} | {medium:.0} | {large:.0} |");
+    }
+}
+
+fn totals(events: &[Ev]) {
+    println!(
+        "| query | 600, tumbling | 6,000, tumbling | 6,000, slide 1,000 | 6,000, slide 100 |\n|---|--:|--:|--:|--:|"
+    );
+    for (query, run) in costs::TOTALS {
+        let times = median_seconds(
+            3,
+            [&|| run(events, 600, 600), &|| run(events, 6000, 6000), &|| run(events, 6000, 1000), &|| {
+                run(events, 6000, 100)
+            }],
+        );
+        println!(
+            "| `{query}` | {} |",
+            times.map(|seconds| format!("{:.0}", nanoseconds(seconds, events.len()))).join(" | ")
+        );
+    }
+}
+
+fn latency(events: &[Ev]) {
+    println!("| window | median | 99.9th percentile | worst |\n|--:|--:|--:|--:|");
+    for window in [100, 100_000] {
+        let timings = costs::latencies(events, window);
+        let at = |per_mille: usize| timings[(timings.len() - 1) * per_mille / 1000];
+        println!("| {window} | {} ns | {} ns | {} µs |", at(500), at(999), at(1000) / 1000);
+    }
+}
+
+fn cluster(events: &[Ev]) {
+    println!("| query | no cluster | one worker | two workers |\n|---|--:|--:|--:|");
+    for (query, is_heavy) in [("light", false), ("heavy", true)] {
+        let run = |workers| costs::shared(events, is_heavy, workers);
+        let times = median_seconds(3, [&|| run(0), &|| run(1), &|| run(2)]);
+        println!(
+            "| {query} | {} |",
+            times.map(|seconds| format!("{:.0}", nanoseconds(seconds, events.len()))).join(" | ")
+        );
+    }
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if wanted.iter().any(|section| section == "chart") {
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/ratios.svg"), chart(&ratios())).unwrap();
+    }
+    let events = stream(1, 10_000_000, |_, random| random % 100);
+    let sections: [(&str, &dyn Fn()); 5] = [
+        ("ratios", &|| drop(ratios())),
+        ("classes", &|| classes(&events[..20_000])),
+        ("totals", &|| totals(&events[..120_000])),
+        ("latency", &|| latency(&events)),
+        ("cluster", &|| cluster(&events[..1_000_000])),
+    ];
+    for (name, print) in
+        sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|section| section == name))
+    {
+        println!("\n{name}\n");
+        print();
+    }
+}
