@@ -1,8 +1,22 @@
-//! x
+#![doc = include_str!("../docs/language.md")]
 #![no_std]
 
 pub use acel_macros::Event;
 pub use acel_runtime::*;
+
+/// Compiles queries. The [crate's page](crate) describes the language.
+///
+/// | form | is |
+/// |---|---|
+/// | `acel! { pub query Name<Event>(parameters) { … } … }` | the type `Name`, with `NameMatch` and `NameOwned`, or `NameRow` for totals |
+/// | `acel! { pub automaton Name<Event>(parameters) { … } … }` | the same, for an automaton that is written out |
+/// | `acel!(<Event> …)` | a ready matcher |
+#[macro_export]
+macro_rules! acel {
+    ($($queries:tt)*) => {
+        $crate::__private::split! { [$crate] $($queries)* }
+    };
+}
 
 #[doc(hidden)]
 pub mod __private {
@@ -10,10 +24,10 @@ pub mod __private {
     pub use acel_runtime::__private::*;
 }
 
-/// Compiles queries.
-#[macro_export]
-macro_rules! acel {
-    ($($queries:tt)*) => {
-        $crate::__private::split! { [$crate] $($queries)* }
-    };
-}
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/automata.md")]
+#[doc = include_str!("../docs/drivers.md")]
+#[doc = include_str!("../docs/embedded.md")]
+#[doc = include_str!("../docs/totals.md")]
+struct Guides;

@@ -80,6 +80,15 @@ mod hygiene {
         assert!(!results(inner::Twice::new(), &stream(1, 50)).is_empty());
     }
 
+    acel! { query Shadowed<Ev> { A } }
+
+    #[test]
+    fn a_query_may_shadow_another() {
+        let (events, outer) = (stream(1, 30), self::Shadowed::default());
+        acel! { query Shadowed<Ev> { B } }
+        assert_ne!(results(Shadowed::new(), &events), results(outer, &events));
+    }
+
     #[test]
     fn a_macro_can_write_events_and_queries() {
         macro_rules! counter {
@@ -172,7 +181,8 @@ mod predicates {
 #[test]
 fn types_follow_from_the_text() {
     acel! { query Q<Ev> { AGG M[top <- max(A.s), sum <- sum(A.x), low <- min(C.x)] (A ; (B OR D) AS p ; C? ; A+ AS rest) } }
-    fn typed(m: QMatch<'_>) -> (&String, i64, Option<i32>, i32, Option<&String>, Option<i32>, Vec<u64>) {
+    type Fields<'a> = (&'a String, i64, Option<i32>, i32, Option<&'a String>, Option<i32>, Vec<u64>);
+    fn typed(m: QMatch<'_>) -> Fields<'_> {
         (m.M.top, m.M.sum, m.M.low, m.p.k, m.p.s, m.C.map(|c| c.x), m.rest.iter().map(|a| a.position()).collect())
     }
     let a = |s: &str| Ev::A { t: 0, k: 0, x: 2, s: s.into(), o: None };

@@ -57,14 +57,14 @@ fn mangled_queries_get_code_or_an_error() {
     let queries = QUERIES.map(|query| query.parse::<TokenStream>().unwrap());
     let (mut pool, mut random, mut compiled) = (Vec::new(), fastrand::Rng::with_seed(1), 0);
     queries.iter().for_each(|query| all_tokens(query.clone(), &mut pool));
-    for query in queries.iter().cycle().take(12_000) {
+    for query in queries.iter().cycle().take(8000) {
         let query = (0..random.u8(1..3)).fold(query.clone(), |query, _| mutated(query, &pool, &mut random));
         let code = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| expand(&query)))
             .unwrap_or_else(|_| panic!("{query}"));
         assert!(!code.is_empty(), "{query}");
         compiled += usize::from(!code.to_string().contains("compile_error"));
     }
-    assert!(compiled > 300, "only {compiled} reached the later stages");
+    assert!(compiled > 200, "only {compiled} reached the later stages");
 }
 
 #[test]

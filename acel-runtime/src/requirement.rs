@@ -2,7 +2,7 @@
 
 use core::hash::Hash;
 
-use crate::{Aggregate, Summable};
+use crate::{Aggregate, Summable, Timestamp};
 
 /// `T`, unless the constant `CHECK` has an error.
 pub type Checked<T, const CHECK: usize> = <[T; CHECK] as IntoIterator>::Item;
@@ -17,6 +17,10 @@ pub trait Hashable {}
 impl<T: Hash + PartialEq> Hashable for T {}
 
 pub const fn is_key<T: Hashable>() -> usize {
+    0
+}
+
+pub const fn is_timestamp<T: Timestamp>() -> usize {
     0
 }
 

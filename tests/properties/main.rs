@@ -48,6 +48,11 @@ fn check(text: &str, matchers: &[(&str, Room, &dyn Fn() -> Push<'static>)]) {
     assert!(total > 0, "no stream had a result");
 }
 
+/// As a constant, it spares the compiler a second copy of the general plan.
+const fn is_general(explanation: acel::Explanation) -> bool {
+    matches!(explanation.text().as_bytes().split_at("Chosen over Ev\n  plan: ".len()).1, [b'g', b'e', b'n', ..])
+}
+
 /// Lists a push's results by `for_each`, or as owned matches.
 macro_rules! pushing {
     ($new:expr, $how:ident) => {
@@ -101,7 +106,7 @@ macro_rules! properties {
             query General<Ev> { $($query)* }
         }
         $(assert!(Chosen::explain().text().contains(concat!("plan: ", $plan)), "{}", Chosen::explain());)?
-        if Chosen::explain().text().contains("plan: general") {
+        if const { $crate::is_general(Chosen::explain()) } {
             $crate::check($text, &[("fixed", Tight, pushing!(Chosen::fixed::<12>(), borrowed))]);
         } else {
             $crate::check($text, &[("fixed", Tight, pushing!(Chosen::fixed::<12>(), borrowed)), ("general", Ample, pushing!(General::new(), borrowed))]);

@@ -6,11 +6,10 @@ use proc_macro2::Span;
 use syn::Result;
 
 use super::equality::{holdings, same_holdings};
-use super::{Argument, Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, too_large};
-use crate::check::{
-    AggregateId, Input, Item, Logic, Memory, Node, Operand, Pattern, Query, RegisterId, Step, Symbols, Test, Value,
-    Verdict, View, Written,
-};
+use super::filter::{filter, remember};
+use super::written::translate;
+use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, too_large};
+use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Step, Symbols, Value};
 use crate::syntax::{Bounds, Mode};
 
 pub const MOST_TRANSITIONS: usize = 20_000;
@@ -22,7 +21,7 @@ pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
     let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None };
     let automaton = match &query.pattern {
         Pattern::Formula(node) => builder.node(node)?,
-        Pattern::Automaton(written) => builder.written(written),
+        Pattern::Automaton(written) => translate(&query.symbols, written),
     };
     Ok((automaton, builder.absence))
 }
@@ -47,7 +46,7 @@ impl Automaton {
         self.transitions.iter_mut().filter(|transition| transition.to == FINAL)
     }
 
-    fn clear_at_end(&mut self, registers: impl Iterator<Item = RegisterId> + Clone) {
+    pub(super) fn clear_at_end(&mut self, registers: impl Iterator<Item = RegisterId> + Clone) {
         self.endings().for_each(|transition| transition.ops.extend(registers.clone().map(Op::Clear)));
     }
 
@@ -297,142 +296,5 @@ impl Builder<'_> {
             }
         }
         automaton
-    }
-
-    /// A written state may be initial or final and still be passed through, so those get twins.
-    fn written(&self, written: &Written) -> Automaton {
-        let mut automaton = Automaton { states: 2 + written.states.len(), transitions: Vec::new() };
-        for line in &written.transitions {
-            let mut bodies = BTreeMap::<_, Kinds>::new();
-            for (&kind, items) in line.kinds.iter().zip(&line.items) {
-                let (event, mut ops) = (View::of(self.symbols.schema, kind), Vec::new());
-                for (_, next, function, operands) in &line.assignments {
-                    let arguments: Vec<Value> = operands.iter().map(|operand| value(operand, &event)).collect();
-                    let is_known = if arguments.contains(&Value::Null) {
-                        Cond::FALSE
-                    } else {
-                        Cond::IsNull(Value::Register(*next)).negated()
-                    };
-                    let may_be_null = arguments.iter().any(|argument| self.symbols.is_nullable(argument));
-                    ops.push(Op::Set(*next, Value::Call(*function, arguments)));
-                    ops.extend(may_be_null.then_some(Op::Require(is_known)));
-                }
-                ops.extend(
-                    line.assignments.iter().map(|(register, next, ..)| Op::Set(*register, Value::Register(*next))),
-                );
-                ops.extend(
-                    line.logic
-                        .iter()
-                        .map(|logic| is(logic, true, &event))
-                        .filter(|cond| *cond != Cond::TRUE)
-                        .map(Op::Require),
-                );
-                bodies.entry((ops, items.clone())).or_default().insert(kind);
-            }
-            for ((ops, items), kinds) in bodies {
-                for from in [Some(line.from + 2), (line.from == 0).then_some(INITIAL)].into_iter().flatten() {
-                    for to in
-                        [Some(line.to + 2), written.finals.contains(&line.to).then_some(FINAL)].into_iter().flatten()
-                    {
-                        automaton.transitions.push(Transition {
-                            from,
-                            to,
-                            kinds: kinds.clone(),
-                            ops: ops.clone(),
-                            items: items.clone(),
-                        });
-                    }
-                }
-            }
-        }
-        automaton
-    }
-}
-
-fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
-    let set =
-        |memory: &Memory| Some(Op::Set(memory.register, item.holders.get(&memory.variable)?.get(&memory.attribute)));
-    ops.extend(memories.iter().filter_map(set));
-}
-
-/// A test that has failed stays failed, so a run ends as soon as the verdict is lost.
-fn filter(mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Automaton {
-    for transition in &mut automaton.transitions {
-        let mut may_fail = false;
-        for item in transition.items.clone() {
-            for test in tests {
-                if let Some(view) = item.holders.get(&test.variable) {
-                    let is_exempt = test.seen.map_or(Cond::FALSE, |seen| Cond::Raised(seen).negated());
-                    match (Cond::any([is_exempt, is(&test.logic, true, view)]), test.failed) {
-                        (passes, None) => transition.require(passes),
-                        (passes, Some(failed)) => transition.ops.push(Op::Raise(failed, passes.negated())),
-                    }
-                    transition.ops.extend(test.seen.map(|seen| Op::Raise(seen, Cond::TRUE)));
-                    may_fail |= test.failed.is_some();
-                }
-                remember(&mut transition.ops, &item, &test.memories);
-            }
-        }
-        if may_fail {
-            transition.require(stands(verdict));
-        }
-    }
-    let owned = tests
-        .iter()
-        .flat_map(|test| test.memories.iter().map(|memory| memory.register).chain(test.seen).chain(test.failed));
-    automaton.clear_at_end(owned);
-    automaton
-}
-
-fn stands(verdict: &Verdict) -> Cond {
-    match verdict {
-        Verdict::Passed(failed) => Cond::Raised(*failed).negated(),
-        Verdict::All(parts) => Cond::all(parts.iter().map(stands)),
-        Verdict::Any(parts) => Cond::any(parts.iter().map(stands)),
-    }
-}
-
-fn value(operand: &Operand, view: &View) -> Value {
-    match operand {
-        Operand::Own(attribute) => view.get(attribute),
-        Operand::Register(register) => Value::Register(*register),
-    }
-}
-
-/// Whether a predicate has the value `wanted`. Unknown is neither true nor false.
-fn is(logic: &Logic, wanted: bool, view: &View) -> Cond {
-    let signed = |cond: Cond| if wanted { cond } else { cond.negated() };
-    match logic {
-        Logic::And(left, right) | Logic::Or(left, right) => {
-            let both = [is(left, wanted, view), is(right, wanted, view)];
-            if matches!(logic, Logic::And(..)) == wanted { Cond::all(both) } else { Cond::any(both) }
-        }
-        Logic::Not(inner) => is(inner, !wanted, view),
-        Logic::IsKind(kind) => Cond::Const(view.kind.is_some_and(|own| (own == *kind) == wanted)),
-        Logic::IsNull(operand) => signed(match value(operand, view) {
-            Value::Null => Cond::TRUE,
-            value => Cond::IsNull(value),
-        }),
-        Logic::Same(left, right) => signed(Cond::Same(value(left, view), value(right, view))),
-        Logic::Less(left, right) => signed(match (value(left, view), value(right, view)) {
-            (Value::Null, _) | (_, Value::Null) => Cond::FALSE,
-            (left, right) => Cond::Less(left, right),
-        }),
-        Logic::Rust(function, inputs) => {
-            let argument = |input: &Input| match input {
-                Input::Operand(operand) => {
-                    Some(value(operand, view)).filter(|value| *value != Value::Null).map(Argument::Value)
-                }
-                Input::Logic(logic) => {
-                    let is_unknown = is(logic, true, view) == Cond::FALSE && is(logic, false, view) == Cond::FALSE;
-                    (!is_unknown).then(|| Argument::Truth(is(logic, true, view)))
-                }
-            };
-            inputs
-                .iter()
-                .map(argument)
-                .collect::<Option<_>>()
-                .map_or(Cond::FALSE, |arguments| Cond::Returns(*function, arguments, wanted))
-        }
     }
 }

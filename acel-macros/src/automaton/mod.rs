@@ -7,11 +7,13 @@
 mod ambiguity;
 mod construct;
 mod equality;
+mod filter;
 mod index;
 mod ir;
 mod labels;
 mod merge;
 mod slice;
+mod written;
 
 use std::collections::{BTreeMap, BTreeSet};
 

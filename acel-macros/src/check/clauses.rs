@@ -133,8 +133,10 @@ impl Checker<'_> {
             );
             self.error(window.keyword, message);
         }
+        let time = schema.time.filter(|_| !window.in_events).map(|field| self.symbols.ty(&Value::Field(field)));
+        let time = time.map(|time| self.require(time, Bound::Timestamp, window.keyword));
         let mut size = |size| self.function(size, Ty::unknown(), &mut NoAttributes).0;
-        Window { size: size(&window.size), step: window.step.as_ref().map(size), in_events: window.in_events }
+        Window { time, size: size(&window.size), step: window.step.as_ref().map(size), in_events: window.in_events }
     }
 
     fn total(&mut self, assignment: &Assignment, variables: &BTreeMap<String, Shape>) -> Call {

@@ -107,7 +107,7 @@ impl Checker<'_> {
             Condition::Or(parts) => Verdict::Any(each(parts, true)),
             Condition::Test(variable, predicate) => {
                 let is_known = self.has_variable(&inner.items, variable);
-                match predicate {
+                match &**predicate {
                     Ok(predicate) if is_known => tests.push(self.test(inner, variable, predicate, is_optional)),
                     Ok(_) => {}
                     Err(error) => self.report(error.clone()),

@@ -74,6 +74,7 @@ pub struct Requirement {
 
 pub enum Bound {
     Key,
+    Timestamp,
     Ordered,
     Summable,
     /// Summable in `TOTAL`.
@@ -276,6 +277,8 @@ pub struct Key {
 
 /// `WITHIN`, or `WINDOW` if there are totals.
 pub struct Window {
+    /// The type of the timestamps, unless it counts events.
+    pub time: Option<Ty>,
     pub size: Function,
     pub step: Option<Function>,
     pub in_events: bool,

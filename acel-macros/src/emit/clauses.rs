@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 
 use super::ops::getter;
 use super::{Emitter, public_name};
-use crate::check::{Function, Key};
+use crate::check::{Function, Key, Value};
 use crate::plan::Plan;
 use crate::syntax::canonical;
 
@@ -22,10 +22,9 @@ impl Emitter<'_> {
 
     pub(super) fn time(&self) -> TokenStream {
         let (rt, symbols) = (&self.rt, &self.query.symbols);
-        symbols
-            .schema
-            .time
-            .map_or(quote!(#rt::NoTime), |field| self.ty(&symbols.ty(&crate::check::Value::Field(field))))
+        let checked = self.query.clauses.window.as_ref().and_then(|window| window.time.clone());
+        let time = checked.or_else(|| Some(symbols.ty(&Value::Field(symbols.schema.time?))));
+        time.map_or(quote!(#rt::NoTime), |time| self.ty(&time))
     }
 
     fn key(&self) -> TokenStream {

@@ -39,6 +39,13 @@ impl Emitter<'_> {
         let (names, types): (Vec<_>, Vec<_>) =
             self.source.parameters.iter().map(|(name, ty)| (field(&name.text), ty)).unzip();
         let refusal = matches!(self.plan, Plan::Totals).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
+        let default = names.is_empty().then(|| {
+            quote! {
+                impl #rt::Default for #name {
+                    fn default() -> Self { Self::new() }
+                }
+            }
+        });
         let Explanation { text, dot, mermaid, is_constant_time, has_bounded_memory, .. } = explanation;
         let (engine, matches) =
             (quote!(#rt::Engine<#marker, __S>), quote!(#rt::Result<#rt::Matches<'_, #marker, __S>, #rt::Error>));
@@ -47,7 +54,7 @@ impl Emitter<'_> {
             #[allow(dead_code, unreachable_pub)]
             #visibility struct #name<__S: #rt::Storage = #rt::Heap>(#engine);
 
-            #[allow(dead_code, non_snake_case, unreachable_pub, clippy::new_without_default, clippy::too_many_arguments)]
+            #[allow(dead_code, non_snake_case, unreachable_pub, clippy::too_many_arguments)]
             impl #name {
                 #rt::if_alloc! {
                     /// A matcher whose state is on the heap.
@@ -131,6 +138,8 @@ impl Emitter<'_> {
             }
 
             #rt::if_alloc! {
+                #default
+
                 impl<__S: #rt::Storage> #rt::Compiled for #name<__S> {
                     type Query = #marker;
                     type Storage = __S;

@@ -1,10 +1,12 @@
 //! Writes what is particular to a query. What all queries share is in the runtime.
 
+mod arms;
 mod automaton;
 mod clauses;
 mod matcher;
 mod ops;
 mod paths;
+mod readers;
 mod records;
 mod steps;
 mod totals;
@@ -25,8 +27,10 @@ pub fn requests(headers: Vec<syn::Result<Header>>) -> TokenStream {
     let request = |Header { krate, attributes, event, tokens, name, is_inline, .. }: Header| {
         let conditions: Vec<_> = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
         // Without the derive, rustc can only say that it cannot find this macro. So its name is the remedy.
+        // The line keeps it from clashing with that of a query of the same name in an outer scope.
         let span = event.clone().into_iter().last().map_or(name.span, |token| token.span());
-        let schema = format_ident!("{}_needs_derive_Event_on_this_type", name.text, span = span);
+        let schema =
+            format_ident!("{}_{}_needs_derive_Event_on_this_type", name.text, name.span.start().line, span = span);
         let request = quote! {
             #(#conditions)* use #event as #schema;
             #(#conditions)* #schema! { [#krate::__private::compile] #tokens }
@@ -168,6 +172,7 @@ impl Emitter<'_> {
             let (rt, name, ty) = (&self.rt, hidden_name(self.header, &format!("requirement_{id}")), self.ty(ty));
             let check = match bound {
                 Bound::Key => quote!(is_key::<#ty>),
+                Bound::Timestamp => quote!(is_timestamp::<#ty>),
                 Bound::Ordered => quote!(is_ordered::<#ty>),
                 Bound::Summable => quote!(is_summable::<#ty>),
                 Bound::Amount => quote!(is_amount::<#ty>),

@@ -1,34 +1,16 @@
 //! What a record keeps of an event, and how a match is read from a path of records.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::arms::Arms;
 use super::ops::{getter, register};
-use super::records::Presence;
-use super::variables::presence;
 use super::{Emitter, field, hidden_name, number, public_name};
 use crate::automaton::{Edge, FINAL, INITIAL, Kinds, Label};
-use crate::check::{AggregateId, Fold, Value, View};
+use crate::check::{AggregateId, Fold, Value};
 use crate::plan::Plan;
-
-/// Match arms, with equal bodies joined.
-#[derive(Default)]
-struct Arms(BTreeMap<String, (Vec<TokenStream>, TokenStream)>);
-
-impl Arms {
-    fn add(&mut self, pattern: TokenStream, body: TokenStream) {
-        self.0.entry(body.to_string()).or_insert((Vec::new(), body)).0.push(pattern);
-    }
-
-    /// Without `otherwise`, the last arm takes what is left.
-    fn finish(mut self, scrutinee: &TokenStream, otherwise: Option<TokenStream>) -> TokenStream {
-        let otherwise = otherwise.or_else(|| self.0.pop_last().map(|(_, (_, body))| body));
-        let arms = self.0.into_values().map(|(patterns, body)| quote!(#(#patterns)|* => #body,));
-        quote!(match #scrutinee { #(#arms)* _ => #otherwise })
-    }
-}
 
 impl Emitter<'_> {
     /// Whether a field is stored bare. Reading it then needs no test, whatever the event's type.
@@ -51,7 +33,7 @@ impl Emitter<'_> {
     }
 
     /// A value as a match gives it, in an `Option`. `data`, `path` and `index` are in scope.
-    fn exposed(&self, value: &Value, has_partial: bool) -> TokenStream {
+    pub(super) fn exposed(&self, value: &Value, has_partial: bool) -> TokenStream {
         let (rt, is_by_value) = (&self.rt, self.query.symbols.ty(value).is_by_value());
         let read =
             |place: TokenStream| if is_by_value { quote!(#rt::Clone::clone(&#place)) } else { quote!(#place.as_ref()) };
@@ -94,12 +76,12 @@ impl Emitter<'_> {
             let id = number(id);
             arms.add(quote!(#id), quote!({ #(#adds)* }));
         }
-        let otherwise = arms.0.is_empty().then(|| quote!({}));
+        let otherwise = arms.is_empty().then(|| quote!({}));
         arms.finish(&quote!(label), otherwise)
     }
 
     /// The first and the last event of a match are marked even if they have no label.
-    fn marks(&self, edge: &Edge) -> bool {
+    pub(super) fn marks(&self, edge: &Edge) -> bool {
         edge.from == INITIAL || edge.to == FINAL || self.program.actions[edge.action].label != 0
     }
 
@@ -136,109 +118,6 @@ impl Emitter<'_> {
                 fold.result()
             }
         }
-    }
-
-    /// One event of a variable. `at`, `label`, `data`, `path` and `index` are in scope.
-    fn event(&self, variable: &str, view: &View, has_partial: bool) -> TokenStream {
-        let (rt, name) = (&self.rt, self.event_name(variable));
-        let attributes = self.query.variables[variable].attributes.iter().map(|(attribute, (_, nullable))| {
-            let (name, value) = (field(attribute), self.exposed(&view.get(attribute), has_partial));
-            if *nullable { quote!(#name: #value) } else { quote!(#name: #rt::present(#value)) }
-        });
-        let type_name = if view.kind.is_some() { quote!(__acel_type_name(label)) } else { quote!(#rt::None) };
-        quote!(#name { #(#attributes,)* __acel_position: at, __acel_type_name: #type_name })
-    }
-
-    fn held<'s>(&'s self, variable: &'s str) -> impl Iterator<Item = (usize, &'s Vec<View>)> {
-        self.program.labels.iter().enumerate().filter_map(move |(id, label)| Some((id, label.holds.get(variable)?)))
-    }
-
-    fn reader(&self, variable: &str) -> TokenStream {
-        let (rt, marker, reader, ty) =
-            (&self.rt, &self.marker, self.reader_name(variable), self.event_type(variable, false));
-        let (mut arms, labelled) =
-            (Arms::default(), self.held(variable).map(|(_, views)| views.len()).max().unwrap_or(0));
-        for (label, (nth, view)) in
-            self.held(variable).flat_map(|(label, views)| views.iter().enumerate().map(move |view| (label, view)))
-        {
-            let (label, nth) = (number(label), number(nth));
-            arms.add(quote!((#label, #nth)), self.event(variable, view, false));
-        }
-        let epilogue = self.program.epilogue.get(variable).map_or(&[][..], Vec::as_slice);
-        for (nth, view) in (labelled..).map(number).zip(epilogue) {
-            arms.add(quote!((_, #nth) if index + 1 == path.marks()), self.event(variable, view, false));
-        }
-        let (width, event) =
-            ((labelled + epilogue.len()).max(1), arms.finish(&quote!((label, nth)), Some(quote!(return #rt::None))));
-        quote! {
-            impl #rt::Variable for #reader {
-                type Query = #marker;
-                type Event<'a> = #ty;
-                const WIDTH: usize = #width;
-
-                #[inline]
-                fn event<'a>(path: #rt::Path<'a, #marker>, index: usize, nth: usize) -> #rt::Option<#ty> {
-                    let #rt::Mark { at, label, data } = path.get(index)?;
-                    #rt::Some(#event)
-                }
-            }
-        }
-    }
-
-    /// The number of marks between an end of the match and a variable's one event, if it is fixed.
-    fn offset(&self, variable: &str, from_start: bool) -> Option<usize> {
-        let program = self.program;
-        let ends = |edge: &Edge| if from_start { (edge.from, edge.to) } else { (edge.to, edge.from) };
-        let mut onward = vec![Vec::new(); program.states];
-        program.edges.iter().for_each(|edge| onward[ends(edge).0].push(edge));
-        let (mut known, mut pending, mut offsets) =
-            (BTreeMap::new(), vec![(if from_start { INITIAL } else { FINAL }, 0)], BTreeSet::new());
-        while let Some((state, marks)) = pending.pop() {
-            match known.insert(state, marks) {
-                Some(other) if other != marks => return None,
-                Some(_) => continue,
-                None => {}
-            }
-            for edge in &onward[state] {
-                if program.labels[program.actions[edge.action].label].holds.contains_key(variable) {
-                    offsets.insert(marks);
-                } else {
-                    pending.push((ends(edge).1, marks + usize::from(self.marks(edge))));
-                }
-            }
-        }
-        offsets.pop_first().filter(|_| offsets.is_empty())
-    }
-
-    /// A variable's field in a match. Most hold one event at a known place, and need no search.
-    fn variable(&self, variable: &str) -> TokenStream {
-        let (rt, reader) = (&self.rt, self.reader_name(variable));
-        let bag = quote!(#rt::Bag::<#reader>::new(path));
-        let (index, event) = match (presence(&self.query.variables[variable]), self.program.epilogue.get(variable)) {
-            (Presence::Many, _) => return bag,
-            (Presence::Optional, _) => return quote!(#bag.first()),
-            (Presence::Always, Some(views)) => {
-                (quote!(path.marks().wrapping_sub(1)), self.event(variable, &views[0], true))
-            }
-            (Presence::Always, None) => {
-                let from_end =
-                    || self.offset(variable, false).map(|offset| quote!(path.marks().wrapping_sub(#offset + 1)));
-                let Some(index) = self.offset(variable, true).map(|offset| quote!(#offset)).or_else(from_end) else {
-                    return quote!(#rt::present(#bag.first()));
-                };
-                let mut arms = Arms::default();
-                for (label, views) in self.held(variable) {
-                    let label = number(label);
-                    arms.add(quote!(#label), self.event(variable, &views[0], true));
-                }
-                (index, arms.finish(&quote!(label), None))
-            }
-        };
-        quote!({
-            let index = #index;
-            let #rt::Mark { at, label, data } = path.mark(index);
-            #event
-        })
     }
 
     /// The attributes that matches need, each with the event types of which they need it.

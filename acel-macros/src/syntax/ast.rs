@@ -124,7 +124,7 @@ pub enum Mode {
 }
 
 pub enum Condition {
-    Test(Name, Predicate),
+    Test(Name, Box<Predicate>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
 }

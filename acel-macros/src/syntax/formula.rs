@@ -251,7 +251,7 @@ fn test(cursor: &mut Cursor) -> Result<Condition> {
             "a condition is a variable with a predicate in brackets, as in `X[price > 100]`",
         ));
     };
-    Ok(Condition::Test(variable, expression(brackets.stream(), brackets.span())))
+    Ok(Condition::Test(variable, Box::new(expression(brackets.stream(), brackets.span()))))
 }
 
 pub fn expression(tokens: TokenStream, span: Span) -> Predicate {

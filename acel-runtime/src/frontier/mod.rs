@@ -174,6 +174,7 @@ pub struct Edge {
     pub is_joined: bool,
     pub accepts: bool,
     /// Whether it has the group's last use for its past, and may take it.
+    #[cfg_attr(not(feature = "totals"), expect(dead_code))]
     pub stays: bool,
     pub origin: u64,
     moved: u32,
@@ -226,6 +227,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         &self.groups[group].past
     }
 
+    #[cfg(feature = "totals")]
     pub fn past_mut(&mut self, group: u32) -> &mut P {
         &mut self.groups[group].past
     }

@@ -131,7 +131,7 @@ macro_rules! primitives {
 
         impl PartialEq<$primitive> for Integer {
             fn eq(&self, other: &$primitive) -> bool {
-                *self == Self::from(*other)
+                self.partial_cmp(other) == Some(Ordering::Equal)
             }
         }
 

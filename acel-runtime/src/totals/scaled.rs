@@ -29,6 +29,10 @@ impl Scaled {
         Self { fraction: shifted(value, -own), exponent: exponent + own }
     }
 
+    pub fn of(value: impl Into<f64>) -> Self {
+        Self::new(value.into(), 0)
+    }
+
     pub fn to_f64(self) -> f64 {
         shifted(self.fraction, self.exponent)
     }

@@ -134,7 +134,7 @@ macro_rules! amounts {
     )*};
 }
 amounts!(Integer, Integer, Integer::from, Integer::clone; u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
-amounts!(Scaled, f64, |value| Scaled::new(f64::from(value), 0), |sum: &Scaled| sum.to_f64(); f32, f64);
+amounts!(Scaled, f64, Scaled::of, |sum: &Scaled| sum.to_f64(); f32, f64);
 
 /// A sum. A count is the sum of ones.
 pub struct Summed<T: Amount> {

@@ -1,5 +1,6 @@
 //! Bytes to numbered lines of text, whatever the encoding and the line ends.
 
+use std::boxed::Box;
 use std::collections::VecDeque;
 use std::format;
 use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
@@ -22,7 +23,7 @@ type Decoded<R> = BufReader<DecodeReaderBytes<Chain<Cursor<Vec<u8>>, R>, Vec<u8>
 
 enum Input<R> {
     Unread(R),
-    Open(Decoded<R>),
+    Open(Box<Decoded<R>>),
     Ended,
 }
 
@@ -83,7 +84,7 @@ impl<R: Read> Lines<R> {
         if matches!(self.input, Input::Unread(_))
             && let Input::Unread(reader) = std::mem::replace(&mut self.input, Input::Ended)
         {
-            self.input = Input::Open(self.open(reader)?);
+            self.input = Input::Open(Box::new(self.open(reader)?));
         }
         let Input::Open(reader) = &mut self.input else { return Ok(None) };
         let mut line = Vec::new();

@@ -1,0 +1,92 @@
+//! `FILTER`: predicates become guards, and the registers that they read are kept up to date.
+
+use super::{Argument, Automaton, Cond, Op};
+use crate::check::{Input, Item, Logic, Memory, Operand, Test, Value, Verdict, View};
+
+pub fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
+    let set =
+        |memory: &Memory| Some(Op::Set(memory.register, item.holders.get(&memory.variable)?.get(&memory.attribute)));
+    ops.extend(memories.iter().filter_map(set));
+}
+
+/// A test that has failed stays failed, so a run ends as soon as the verdict is lost.
+pub fn filter(mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Automaton {
+    for transition in &mut automaton.transitions {
+        let mut may_fail = false;
+        for item in transition.items.clone() {
+            for test in tests {
+                if let Some(view) = item.holders.get(&test.variable) {
+                    let is_exempt = test.seen.map_or(Cond::FALSE, |seen| Cond::Raised(seen).negated());
+                    match (Cond::any([is_exempt, is(&test.logic, true, view)]), test.failed) {
+                        (passes, None) => transition.require(passes),
+                        (passes, Some(failed)) => transition.ops.push(Op::Raise(failed, passes.negated())),
+                    }
+                    transition.ops.extend(test.seen.map(|seen| Op::Raise(seen, Cond::TRUE)));
+                    may_fail |= test.failed.is_some();
+                }
+                remember(&mut transition.ops, &item, &test.memories);
+            }
+        }
+        if may_fail {
+            transition.require(stands(verdict));
+        }
+    }
+    let owned = tests
+        .iter()
+        .flat_map(|test| test.memories.iter().map(|memory| memory.register).chain(test.seen).chain(test.failed));
+    automaton.clear_at_end(owned);
+    automaton
+}
+
+fn stands(verdict: &Verdict) -> Cond {
+    match verdict {
+        Verdict::Passed(failed) => Cond::Raised(*failed).negated(),
+        Verdict::All(parts) => Cond::all(parts.iter().map(stands)),
+        Verdict::Any(parts) => Cond::any(parts.iter().map(stands)),
+    }
+}
+
+pub fn value(operand: &Operand, view: &View) -> Value {
+    match operand {
+        Operand::Own(attribute) => view.get(attribute),
+        Operand::Register(register) => Value::Register(*register),
+    }
+}
+
+/// Whether a predicate has the value `wanted`. Unknown is neither true nor false.
+pub fn is(logic: &Logic, wanted: bool, view: &View) -> Cond {
+    let signed = |cond: Cond| if wanted { cond } else { cond.negated() };
+    match logic {
+        Logic::And(left, right) | Logic::Or(left, right) => {
+            let both = [is(left, wanted, view), is(right, wanted, view)];
+            if matches!(logic, Logic::And(..)) == wanted { Cond::all(both) } else { Cond::any(both) }
+        }
+        Logic::Not(inner) => is(inner, !wanted, view),
+        Logic::IsKind(kind) => Cond::Const(view.kind.is_some_and(|own| (own == *kind) == wanted)),
+        Logic::IsNull(operand) => signed(match value(operand, view) {
+            Value::Null => Cond::TRUE,
+            value => Cond::IsNull(value),
+        }),
+        Logic::Same(left, right) => signed(Cond::Same(value(left, view), value(right, view))),
+        Logic::Less(left, right) => signed(match (value(left, view), value(right, view)) {
+            (Value::Null, _) | (_, Value::Null) => Cond::FALSE,
+            (left, right) => Cond::Less(left, right),
+        }),
+        Logic::Rust(function, inputs) => {
+            let argument = |input: &Input| match input {
+                Input::Operand(operand) => {
+                    Some(value(operand, view)).filter(|value| *value != Value::Null).map(Argument::Value)
+                }
+                Input::Logic(logic) => {
+                    let is_unknown = is(logic, true, view) == Cond::FALSE && is(logic, false, view) == Cond::FALSE;
+                    (!is_unknown).then(|| Argument::Truth(is(logic, true, view)))
+                }
+            };
+            inputs
+                .iter()
+                .map(argument)
+                .collect::<Option<_>>()
+                .map_or(Cond::FALSE, |arguments| Cond::Returns(*function, arguments, wanted))
+        }
+    }
+}
