@@ -103,7 +103,7 @@ fn main() {
         ("classes", &|| classes(&events[..20_000])),
         ("totals", &|| totals(&events[..120_000])),
         ("latency", &|| latency(&events)),
-        ("cluster", &|| cluster(&events[..1_000_000])),
+        ("cluster", &|| cluster(&events[..300_000])),
     ];
     for (name, print) in
         sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|section| section == name))

@@ -37,7 +37,7 @@ classes! {
     "ambiguous" { PROJECT A (A ; B+ ; C) };
     "selection by start" { A ; B+ ; C } MAX;
     "selection by end" { A ; B+ ; C } FIRST;
-    "absence after a sequence" { A ; Never ; NOT C };
+    "absence after a sequence" { A ; B ; NOT C };
     "earlier event" { A ; B FILTER B[price > A.price] };
     "trend" { A ; B+ ; C FILTER B[increasing(price)] };
     "projected aggregate" { PROJECT M (AGG M[top <- max(B.price)] (A ; B+ ; C)) };
@@ -49,7 +49,7 @@ acel! {
     query Trends<Ev>(size: u64, slide: u64) { B+ FILTER B[increasing(price)] WINDOW size SLIDE slide EVENTS TOTAL n <- count(*) }
 
     query Keyed<Ev>(window: u64) { A ; B+ ; Never PARTITION BY id WITHIN window EVENTS }
-    query Heavy<Ev> { A ; B+ ; Never FILTER B[increasing(price)] PARTITION BY id WITHIN 200_000 EVENTS }
+    query Heavy<Ev> { A ; B+ ; Never FILTER B[increasing(price)] PARTITION BY id WITHIN 50_000 EVENTS }
 }
 
 pub type Tiled = fn(&[Ev], u64, u64) -> Tally;

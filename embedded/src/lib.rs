@@ -49,7 +49,9 @@ acel! {
 #[unsafe(no_mangle)]
 pub extern "C" fn ramp_matches(readings: u8) -> i32 {
     let mut query = NeverCools::fixed::<64>();
-    let count = |second: u8| query.push(&Reading { second: second.into(), probe: 0, decidegrees: second.into() }).map(acel::Matches::count);
+    let count = |second: u8| {
+        query.push(&Reading { second: second.into(), probe: 0, decidegrees: second.into() }).map(acel::Matches::count)
+    };
     (0..readings).map(count).sum::<Result<usize, _>>().map_or(-1, |count| count as i32)
 }
 

@@ -13,7 +13,13 @@ use varpulis_sase::{PatternBuilder, SaseEngine, SelectionStrategy};
 fn row(workload: &str, peer: &str, events: usize, [ours, theirs]: [(u64, f64); 2]) {
     assert_eq!(ours.0, theirs.0, "{workload}: the match counts differ");
     let rate = |seconds: f64| events as f64 / seconds / 1e6;
-    println!("| {workload} | {} | {:.0} | {peer}: {:.3} | {:.0} |", ours.0, rate(ours.1), rate(theirs.1), theirs.1 / ours.1);
+    println!(
+        "| {workload} | {} | {:.0} | {peer}: {:.3} | {:.0} |",
+        ours.0,
+        rate(ours.1),
+        rate(theirs.1),
+        theirs.1 / ours.1
+    );
 }
 
 fn varpulis(events: &[Ev]) {
@@ -24,13 +30,20 @@ fn varpulis(events: &[Ev]) {
     let shared: Vec<_> = events.iter().map(Ev::parts).map(convert).collect();
     let theirs = || {
         let pattern = PatternBuilder::seq(["A", "B", "C"].map(PatternBuilder::event).into());
-        let mut engine = SaseEngine::new(pattern).with_strategy(SelectionStrategy::SkipTillNextMatch).with_partition_by("id".into());
-        Tally { matches: shared.iter().map(|event| engine.process_shared(Arc::clone(event)).len() as u64).sum(), checksum: 0 }
+        let mut engine =
+            SaseEngine::new(pattern).with_strategy(SelectionStrategy::SkipTillNextMatch).with_partition_by("id".into());
+        Tally {
+            matches: shared.iter().map(|event| engine.process_shared(Arc::clone(event)).len() as u64).sum(),
+            checksum: 0,
+        }
     };
     let ours = || {
         let (mut query, mut tally) = (acel!(<Ev> A ; B ; C PARTITION BY id SELECT NEXT), Tally::default());
         for event in events {
-            query.push(event).unwrap().for_each(|m| tally.add(m.start(), m.end(), (m.A.price + m.B.price + m.C.price).into()));
+            query
+                .push(event)
+                .unwrap()
+                .for_each(|m| tally.add(m.start(), m.end(), (m.A.price + m.B.price + m.C.price).into()));
         }
         tally
     };
@@ -40,7 +53,12 @@ fn varpulis(events: &[Ev]) {
 
 fn flink(class_path: &str, workload: &str, ours: fn(&[Ev]) -> Tally, events: &[Ev]) {
     let mut java = Command::new("java");
-    let mut java = java.args(["-cp", class_path, "FlinkNfa", workload]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut java = java
+        .args(["-cp", class_path, "FlinkNfa", workload])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let text: String = events.iter().map(Ev::parts).map(|(kind, id, price)| format!("{kind} {id} {price}\n")).collect();
     java.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
     let output = String::from_utf8(java.wait_with_output().unwrap().stdout).unwrap();
@@ -51,7 +69,9 @@ fn flink(class_path: &str, workload: &str, ours: fn(&[Ev]) -> Tally, events: &[E
 
 fn main() {
     let events = stream(1, 500_000, |_, random| random % 100);
-    println!("| workload | matches | acel, million events/s | peer, million events/s | times as fast |\n|---|--:|--:|--:|--:|");
+    println!(
+        "| workload | matches | acel, million events/s | peer, million events/s | times as fast |\n|---|--:|--:|--:|--:|"
+    );
     varpulis(&events);
     if let Some(class_path) = std::env::args().nth(1) {
         flink(&class_path, "contiguous", queries::contiguous, &events);
