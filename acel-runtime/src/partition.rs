@@ -52,7 +52,11 @@ pub trait Map<E, K, V>: Clone {
     }
 
     fn count(&self, mut is_live: impl FnMut(&V) -> bool) -> usize {
-        (0..self.len()).filter(|&slot| is_live(self.get(slot))).count()
+        let mut count = 0;
+        for slot in 0..self.len() {
+            count += usize::from(is_live(self.get(slot)));
+        }
+        count
     }
 
     #[inline]

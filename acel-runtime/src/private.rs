@@ -48,6 +48,10 @@ pub use crate::{
 /// The derive cannot know this crate's name, so it hands types over through a trait of `core`.
 pub type Attribute<E, const N: usize> = <<E as core::ops::BitXor<[(); N]>>::Output as Phantom>::Type;
 
+/// Stands for each generated struct that has no fields, so that queries share the code over it.
+#[derive(Clone, Default)]
+pub struct Nothing {}
+
 pub trait Phantom {
     type Type;
 }

@@ -72,6 +72,21 @@ impl Budget {
     }
 }
 
+#[cfg(feature = "alloc")]
+impl Budget {
+    fn check_growth(&self, before: usize, after: usize, item: usize) -> Result<(), Error> {
+        // Tables link their entries with 32-bit indices.
+        if after >= u32::MAX as usize {
+            return Err(Error::LimitReached { limit: self.used });
+        }
+        self.check(after.saturating_sub(before).saturating_mul(item))
+    }
+
+    fn record_growth(&mut self, before: usize, after: usize, item: usize) {
+        self.used = (self.used + after * item).saturating_sub(before * item);
+    }
+}
+
 /// A vector whose growth can fail. Callers reserve first and change things after, which is how a
 /// refused push leaves no trace.
 pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
@@ -93,8 +108,10 @@ pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
         if total <= self.capacity() {
             return Ok(());
         }
-        self.set_capacity(total.max(2 * self.capacity()).max(4), budget)
-            .or_else(|_| self.set_capacity(total + total / 8, budget))
+        match self.set_capacity(total.max(2 * self.capacity()).max(4), budget) {
+            Ok(()) => Ok(()),
+            Err(_) => self.set_capacity(total + total / 8, budget),
+        }
     }
 
     #[inline]
@@ -146,16 +163,13 @@ impl<T: Clone> Buffer<T> for Vec<T> {
     #[cold]
     fn set_capacity(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error> {
         let before = self.capacity();
-        if capacity > before {
-            budget.check((capacity - before).saturating_mul(size_of::<T>()))?;
-            // Tables link their entries with 32-bit indices.
-            if capacity >= u32::MAX as usize || self.try_reserve_exact(capacity - self.len()).is_err() {
-                return Err(Error::LimitReached { limit: budget.used });
-            }
-        } else {
+        budget.check_growth(before, capacity, size_of::<T>())?;
+        if capacity < before {
             self.shrink_to(capacity);
+        } else if self.try_reserve_exact(capacity - self.len()).is_err() {
+            return Err(Error::LimitReached { limit: budget.used });
         }
-        budget.used = (budget.used + self.capacity() * size_of::<T>()).saturating_sub(before * size_of::<T>());
+        budget.record_growth(before, self.capacity(), size_of::<T>());
         Ok(())
     }
 

@@ -21,14 +21,15 @@ fn ratios() -> Vec<(&'static str, f64)> {
 }
 
 fn chart(ratios: &[(&str, f64)]) -> String {
-    let (x, height) = (|ratio: f64| 170.0 + 190.0 * ratio, 22 * ratios.len() + 56);
+    let widest = ratios.iter().fold(2.0, |widest, (_, ratio)| ratio.max(widest));
+    let (x, height) = (|ratio: f64| 170.0 + 450.0 * ratio / widest, 22 * ratios.len() + 56);
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='{height}' font-family='sans-serif' font-size='12'>\n"
     );
     svg += "<rect width='100%' height='100%' fill='white'/>\n<text x='170' y='18' font-weight='bold'>Time of acel over that of a hand-written loop</text>\n";
     for ratio in [1.0, 1.5, 2.0] {
         svg += &format!(
-            "<path d='M{0} 28V{1}' stroke='#ccc'/><text x='{0}' y='{2}' text-anchor='middle'>{ratio}</text>\n",
+            "<path d='M{0:.0} 28V{1}' stroke='#ccc'/><text x='{0:.0}' y='{2}' text-anchor='middle'>{ratio}</text>\n",
             x(ratio),
             height - 24,
             height - 10

@@ -82,11 +82,21 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn register_struct(&self, name: &TokenStream, registers: &Registers) -> TokenStream {
-        let (fields, types) =
-            (registers.iter().map(|&id| register(id)), registers.iter().map(|&id| self.register_type(id)));
+        let field = |&id: &RegisterId| {
+            let (name, ty) = (register(id), self.register_type(id));
+            quote!(#name: #ty,)
+        };
+        self.state_struct(name, &registers.iter().map(field).collect())
+    }
+
+    pub(super) fn state_struct(&self, name: &TokenStream, fields: &TokenStream) -> TokenStream {
+        let rt = &self.rt;
+        if fields.is_empty() {
+            return quote!(type #name = #rt::Nothing;);
+        }
         quote! {
             #[derive(::core::clone::Clone, ::core::default::Default)]
-            pub struct #name { #(#fields: #types,)* }
+            pub struct #name { #fields }
         }
     }
 

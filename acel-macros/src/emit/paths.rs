@@ -165,8 +165,12 @@ impl Emitter<'_> {
         let partial = self.program.late.iter().filter(|&&id| self.is_incremental(id)).map(|&id| {
             let (name, fold) =
                 (format_ident!("a{id}"), self.fold(id, &self.ty(&symbols.aggregates[id].call.input), u64::MAX));
-            quote!(#name: #fold)
+            quote!(#name: #fold,)
         });
+        let (data, partial) = (
+            self.state_struct(&quote!(__AcelData), &fields),
+            self.state_struct(&quote!(__AcelPartial), &partial.collect()),
+        );
         let absorb = self.fold_mark(|id| {
             let name = format_ident!("a{id}");
             self.is_incremental(id).then(|| quote!(partial.#name))
@@ -182,18 +186,15 @@ impl Emitter<'_> {
         let type_names = self.program.labels.iter().map(type_name);
         let variables = &self.query.variables;
         let (readers, names, values) = (
-            variables.keys().map(|name| self.reader(name)),
+            self.searched().map(|name| self.reader(name)),
             variables.keys().map(|name| field(name)),
             variables.keys().map(|name| self.variable(name)),
         );
         let shortest = if let Plan::Run { shortest, .. } = self.plan { *shortest as usize } else { 1 };
         let (name, found) = (hidden_name(self.header, "match"), public_name(self.header, "Match"));
         quote! {
-            #[derive(::core::clone::Clone, ::core::default::Default)]
-            pub struct __AcelData { #fields }
-
-            #[derive(::core::clone::Clone, ::core::default::Default)]
-            pub struct __AcelPartial { #(#partial,)* }
+            #data
+            #partial
 
             #[inline(always)]
             fn __acel_type_name(label: u16) -> #rt::Option<&'static str> {

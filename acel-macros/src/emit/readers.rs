@@ -85,6 +85,19 @@ impl Emitter<'_> {
         offsets.pop_first().filter(|_| offsets.is_empty())
     }
 
+    /// The variables whose events must be searched for.
+    pub(super) fn searched(&self) -> impl Iterator<Item = &String> {
+        let has_place = |name: &str| {
+            self.program.epilogue.contains_key(name)
+                || self.offset(name, true).or_else(|| self.offset(name, false)).is_some()
+        };
+        self.query
+            .variables
+            .iter()
+            .filter(move |(name, shape)| presence(shape) != Presence::Always || !has_place(name))
+            .map(|(name, _)| name)
+    }
+
     /// A variable's field in a match. Most hold one event at a known place, and need no search.
     pub(super) fn variable(&self, variable: &str) -> TokenStream {
         let (rt, reader) = (&self.rt, self.reader_name(variable));

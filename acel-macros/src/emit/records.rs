@@ -16,6 +16,12 @@ pub enum Presence {
     Many,
 }
 
+impl Presence {
+    pub fn of(nullable: bool) -> Self {
+        if nullable { Self::Optional } else { Self::Always }
+    }
+}
+
 pub struct Record<'r> {
     pub name: Ident,
     /// What `Debug` calls it.

@@ -8,10 +8,6 @@ use super::{Emitter, field, hidden_name, number, public_name};
 use crate::automaton::Registers;
 use crate::check::{Call, Fold, Key, Value};
 
-fn presence(nullable: bool) -> Presence {
-    if nullable { Presence::Optional } else { Presence::Always }
-}
-
 impl Emitter<'_> {
     fn is_optional(&self, key: &Key) -> bool {
         key.fields.iter().any(|&field| self.query.symbols.schema.fields[field].optional)
@@ -32,13 +28,13 @@ impl Emitter<'_> {
     fn row_types(&self) -> TokenStream {
         let (visibility, clauses) = (&self.header.visibility, &self.query.clauses);
         let [key, row, totals] = ["key", "row", "totals"].map(|what| hidden_name(self.header, what));
-        let keys = clauses.partition.iter().map(|key| (key.name.as_str(), presence(self.is_optional(key))));
+        let keys = clauses.partition.iter().map(|key| (key.name.as_str(), Presence::of(self.is_optional(key))));
         let key_record = self.record(
             &Record { name: key.clone(), title: "Key", fields: keys.collect(), accessors: Vec::new() },
             false,
             |keys| keys,
         );
-        let figures = clauses.totals.iter().map(|call| (call.name.as_str(), presence(call.nullable)));
+        let figures = clauses.totals.iter().map(|call| (call.name.as_str(), Presence::of(call.nullable)));
         let totals_record = self.record(
             &Record { name: totals.clone(), title: "Totals", fields: figures.collect(), accessors: Vec::new() },
             false,

@@ -15,9 +15,20 @@ pub fn presence(shape: &Shape) -> Presence {
     }
 }
 
+fn fields(shape: &Shape) -> impl Iterator<Item = (&str, Presence)> {
+    shape.attributes.iter().map(|(name, (_, nullable))| (name.as_str(), Presence::of(*nullable)))
+}
+
 impl Emitter<'_> {
+    /// Variables with the same attributes share a struct, which is named after the first.
+    fn namesake(&self, variable: &str) -> &str {
+        let variables = &self.query.variables;
+        let is_alike = |shape: &Shape| fields(shape).eq(fields(&variables[variable]));
+        variables.iter().find(|(_, shape)| is_alike(shape)).map_or("", |(name, _)| name)
+    }
+
     pub(super) fn event_name(&self, variable: &str) -> Ident {
-        hidden_name(self.header, &format!("event_{variable}"))
+        hidden_name(self.header, &format!("event_{}", self.namesake(variable)))
     }
 
     /// The type that says how a variable is read from a path.
@@ -49,10 +60,7 @@ impl Emitter<'_> {
     }
 
     fn event_record(&self, variable: &str, shape: &Shape) -> TokenStream {
-        let (rt, visibility, reader) = (&self.rt, &self.header.visibility, self.reader_name(variable));
-        let fields = shape.attributes.iter().map(|(name, (_, nullable))| {
-            (name.as_str(), if *nullable { Presence::Optional } else { Presence::Always })
-        });
+        let rt = &self.rt;
         let accessors = vec![
             ("position", quote!(u64), "The number of events before this one."),
             (
@@ -61,8 +69,8 @@ impl Emitter<'_> {
                 "The event's type, unless it was created or its type was projected away.",
             ),
         ];
-        let record = self.record(
-            &Record { name: self.event_name(variable), title: variable, fields: fields.collect(), accessors },
+        self.record(
+            &Record { name: self.event_name(variable), title: "Event", fields: fields(shape).collect(), accessors },
             false,
             |attributes| {
                 self.object(vec![
@@ -71,13 +79,7 @@ impl Emitter<'_> {
                     ("attrs", quote!(#rt::Some(#attributes))),
                 ])
             },
-        );
-        quote! {
-            #record
-            #[doc(hidden)]
-            #[allow(dead_code, non_camel_case_types, unreachable_pub)]
-            #visibility struct #reader;
-        }
+        )
     }
 
     /// A table of the fields, since rustdoc shows little of an alias.
@@ -104,7 +106,9 @@ impl Emitter<'_> {
     /// The items that stand beside the user's, and those that are hidden.
     pub(super) fn matches(&self) -> (TokenStream, TokenStream) {
         let (rt, visibility, variables) = (&self.rt, &self.header.visibility, &self.query.variables);
-        let events = variables.iter().map(|(variable, shape)| self.event_record(variable, shape));
+        let events = variables.iter().filter(|(variable, _)| self.namesake(variable) == *variable);
+        let events = events.map(|(variable, shape)| self.event_record(variable, shape));
+        let readers = self.searched().map(|variable| self.reader_name(variable));
         let record = Record {
             name: hidden_name(self.header, "match"),
             title: &self.header.name.text,
@@ -128,6 +132,11 @@ impl Emitter<'_> {
             format!("A [`{}Match`] that owns its attributes, with a `Vec` for each bag.", self.header.name.text);
         let types = quote! {
             #(#events)*
+            #(
+                #[doc(hidden)]
+                #[allow(dead_code, non_camel_case_types, unreachable_pub)]
+                #visibility struct #readers;
+            )*
             #record
 
             #[doc = #documentation]

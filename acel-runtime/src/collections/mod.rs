@@ -7,7 +7,7 @@ mod ring;
 
 pub use chains::Chains;
 pub use pool::Pool;
-pub use ring::{Id, Ring};
+pub use ring::{Id, Ring, slot};
 
 /// The end of a list of 32-bit indices.
 pub const NIL: u32 = u32::MAX;

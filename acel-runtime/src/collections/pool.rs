@@ -55,6 +55,15 @@ impl<T: Clone + Default, S: Storage> Pool<T, S> {
         self.cells[cell as usize].1 = next;
     }
 
+    pub fn length(&self, mut cell: u32) -> usize {
+        let mut length = 0;
+        while cell != NIL {
+            (cell, length) = (self.next(cell), length + 1);
+        }
+        length
+    }
+
+    #[cfg(feature = "totals")]
     pub fn list(&self, first: u32) -> impl Iterator<Item = &T> {
         let cell = |cell: u32| self.cells.get(cell as usize);
         core::iter::successors(cell(first), move |(_, next)| cell(*next)).map(|(value, _)| value)

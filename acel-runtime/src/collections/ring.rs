@@ -5,6 +5,14 @@ use crate::storage::{Budget, Buffer, Storage, is_crowded, is_oversized};
 /// left is simply below the tail, and 0 links to nothing.
 pub type Id = u64;
 
+#[inline(always)]
+pub fn slot<S: Storage>(id: Id, capacity: usize) -> usize {
+    match S::CAPACITY {
+        Some(capacity) => (id % capacity.max(1) as u64) as usize,
+        None => id as usize & capacity.wrapping_sub(1),
+    }
+}
+
 /// A queue with random access by [`Id`].
 #[derive(Clone)]
 pub struct Ring<T: Clone, S: Storage> {
@@ -34,14 +42,6 @@ impl<T: Clone + Default, S: Storage> Ring<T, S> {
     #[inline]
     pub fn slots(&self) -> &[T] {
         &self.slots
-    }
-
-    #[inline(always)]
-    pub fn slot(id: Id, capacity: usize) -> usize {
-        match S::CAPACITY {
-            Some(capacity) => (id % capacity.max(1) as u64) as usize,
-            None => id as usize & capacity.wrapping_sub(1),
-        }
     }
 
     /// Appends to a ring that has room.
@@ -91,7 +91,7 @@ impl<T: Clone + Default, S: Storage> Ring<T, S> {
         }
         // No two entries share a slot at either size, so each one moves into a vacant slot.
         for id in self.tail..self.head {
-            self.slots.swap(Self::slot(id, old), Self::slot(id, new));
+            self.slots.swap(slot::<S>(id, old), slot::<S>(id, new));
         }
         self.slots.truncate(new);
         self.slots.set_capacity(new, budget)
@@ -103,14 +103,14 @@ impl<T: Clone + Default, S: Storage> core::ops::Index<Id> for Ring<T, S> {
 
     #[inline(always)]
     fn index(&self, id: Id) -> &T {
-        &self.slots[Self::slot(id, self.capacity())]
+        &self.slots[slot::<S>(id, self.capacity())]
     }
 }
 
 impl<T: Clone + Default, S: Storage> core::ops::IndexMut<Id> for Ring<T, S> {
     #[inline(always)]
     fn index_mut(&mut self, id: Id) -> &mut T {
-        let slot = Self::slot(id, self.capacity());
+        let slot = slot::<S>(id, self.capacity());
         &mut self.slots[slot]
     }
 }

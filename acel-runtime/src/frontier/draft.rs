@@ -62,7 +62,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             freed.0 += 1;
         }
 
-        if A::SELECTION.is_ranked() {
+        if const { A::SELECTION.is_ranked() } {
             self.rank(budget)?;
         }
         if A::CONSUME && self.edges.iter().any(|edge| edge.accepts) {
@@ -119,7 +119,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             hash: 0,
             seats: (0, 0),
         };
-        if !Self::SETS {
+        if const { !Self::SETS } {
             for moved in moves {
                 let first_seat = self.seats.len();
                 self.seats.try_push(Seat { moved: moved as u32, standing: Standing::Own }, budget)?;
@@ -195,7 +195,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     }
 
     fn close(&mut self, edge: Edge, first_seat: usize, budget: &mut Budget) -> Result<(), Error> {
-        if !self.seats[first_seat..].iter().any(|seat| seat.standing == Standing::Own) {
+        if Self::SETS && !self.seats[first_seat..].iter().any(|seat| seat.standing == Standing::Own) {
             self.seats.truncate(first_seat);
             return Ok(());
         }
@@ -227,9 +227,11 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             let mut edge = self.edges[index];
             edge.leader = index as u32;
             if !edge.accepts {
-                let seed = (edge.origin as u32 ^ edge.rank.rotate_left(16)).wrapping_mul(0x9E37_79B9);
-                let hash = |seat: &Seat| self.moves[seat.moved as usize].hash.rotate_left(seat.standing as u32);
-                edge.hash = self.seats(&edge).iter().map(hash).fold(seed, u32::wrapping_add);
+                edge.hash = (edge.origin as u32 ^ edge.rank.rotate_left(16)).wrapping_mul(0x9E37_79B9);
+                for seat in self.seats(&edge) {
+                    let hash = self.moves[seat.moved as usize].hash.rotate_left(seat.standing as u32);
+                    edge.hash = edge.hash.wrapping_add(hash);
+                }
                 if let Some(leader) = self.index.find(edge.hash, |other| self.same_group(&self.edges[other], &edge)) {
                     (edge.leader, edge.is_joined, self.edges[leader].is_joined) = (leader as u32, true, true);
                 } else {
@@ -244,8 +246,13 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
 
     fn same_group(&self, left: &Edge, right: &Edge) -> bool {
         let (lefts, rights) = (self.seats(left), self.seats(right));
+        if (left.hash, left.origin, left.rank, lefts.len()) != (right.hash, right.origin, right.rank, rights.len()) {
+            return false;
+        }
+        if const { !Self::SETS } {
+            return self.same_configuration(lefts[0].moved, rights[0].moved);
+        }
         let same = |a: &Seat, b: &Seat| a.standing == b.standing && self.same_configuration(a.moved, b.moved);
-        (left.hash, left.origin, left.rank, lefts.len()) == (right.hash, right.origin, right.rank, rights.len())
-            && lefts.iter().zip(rights).all(|(a, twin)| same(a, twin) || rights.iter().any(|b| same(a, b)))
+        lefts.iter().zip(rights).all(|(a, twin)| same(a, twin) || rights.iter().any(|b| same(a, b)))
     }
 }

@@ -4,6 +4,8 @@
 //! configuration. Where two runs can give the same match, it is the set of all configurations that
 //! one output reaches, so that each match has one path. A step is drafted in scratch space and then
 //! committed, and only the draft can fail.
+//!
+//! This code is compiled for each query. Plain loops and `const` conditions keep debug builds short.
 
 mod draft;
 mod select;
@@ -232,6 +234,11 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         &mut self.groups[group].past
     }
 
+    pub fn newest(&self, runs: &Runs) -> Option<&P> {
+        if runs.is_empty() { None } else { Some(self.past(runs.first)) }
+    }
+
+    #[cfg(feature = "totals")]
     pub fn pasts_of(&self, runs: &Runs) -> impl Iterator<Item = &P> {
         self.groups.list(runs.first).map(|group| &group.past)
     }
@@ -270,14 +277,22 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         groups <= self.groups.capacity() && members <= self.members.capacity()
     }
 
-    /// Whether the draft would fit if only these runs' live groups were left.
-    pub fn would_fit<'r>(&self, runs: impl Iterator<Item = &'r Runs>, is_live: impl Fn(&P) -> bool) -> bool {
-        let (mut groups, mut members) = self.extent.added;
-        for group in runs.flat_map(|runs| self.groups.list(runs.first)).filter(|group| is_live(&group.past)) {
-            groups += 1;
-            members += self.members.list(group.members).count();
+    /// The numbers of a key's live groups, and of their members.
+    pub fn census(&self, runs: &Runs, is_live: impl Fn(&P) -> bool) -> (usize, usize) {
+        let (mut group, mut counts) = (runs.first, (0, 0));
+        while group != NIL {
+            if is_live(&self.groups[group].past) {
+                counts = (counts.0 + 1, counts.1 + self.members.length(self.groups[group].members));
+            }
+            group = self.groups.next(group);
         }
-        groups <= self.groups.capacity() && members <= self.members.capacity()
+        counts
+    }
+
+    /// Whether the draft would fit beside so many groups and members.
+    pub fn would_fit(&self, (groups, members): (usize, usize)) -> bool {
+        groups + self.extent.added.0 <= self.groups.capacity()
+            && members + self.extent.added.1 <= self.members.capacity()
     }
 
     pub fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
@@ -294,6 +309,12 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             members = self.members.uncons(members).1;
         }
         next
+    }
+
+    pub fn clear(&mut self, runs: &mut Runs) {
+        while runs.first != NIL {
+            runs.first = self.free(runs.first);
+        }
     }
 
     /// Keeps the groups whose pasts pass.

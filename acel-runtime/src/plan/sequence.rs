@@ -61,7 +61,11 @@ impl<Q: Query, const K: usize> Holder<Q> for Heads<Q, K> {
 
     fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
         let live = self.live(cutoff);
-        (0..K).filter(|step| live >> step & 1 != 0).for_each(|step| visit(&mut self.pasts[step].node));
+        for step in 0..K {
+            if live >> step & 1 != 0 {
+                visit(&mut self.pasts[step].node);
+            }
+        }
     }
 }
 
@@ -203,7 +207,7 @@ impl<Q: Steps, S: Storage, const K: usize> Plan<Q> for Sequence<Q, S, K> {
         cutoff: Cutoff<Q::Window>,
         visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if Q::REPEATS == 0 { self.list(cutoff, visit) } else { self.list_with_stack(cutoff, visit) }
+        if const { Q::REPEATS == 0 } { self.list(cutoff, visit) } else { self.list_with_stack(cutoff, visit) }
     }
 
     fn consume(&mut self, event: &Q::Event) {

@@ -141,12 +141,12 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
 
     #[inline(always)]
     pub fn live(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> Option<&Node<Stamp<Q>>> {
-        (id >= self.nodes.tail).then(|| &self.nodes[id]).filter(|node| cutoff.admits(node.start))
+        if id >= self.nodes.tail && cutoff.admits(self.nodes[id].start) { Some(&self.nodes[id]) } else { None }
     }
 
     /// The length of a heap's right spine, which bounds the copies that uniting it makes.
     pub fn spine(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> u8 {
-        self.live(id, cutoff).map_or(0, |node| node.spine + 1)
+        if let Some(node) = self.live(id, cutoff) { node.spine + 1 } else { 0 }
     }
 
     /// Unites two heaps. Nodes from `fresh` on belong to this heap alone, and change in place.

@@ -1,4 +1,6 @@
 //! Makes room in a store: by age first, then by collecting garbage, then by growing.
+//!
+//! This code is compiled for each query. Plain loops and `const` conditions keep debug builds short.
 
 use super::{Record, Store};
 use crate::Error;
@@ -78,7 +80,7 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         budget: &mut Budget,
     ) -> Result<(), Error> {
         let (need, before) = (&need, Cutoff { now: previous, ..cutoff });
-        self.expire(&before, need.nodes + 4 * ROUND, R::IN_ORDER, budget);
+        self.expire::<R>(&before, need.nodes + 4 * ROUND, budget);
         roots.sweep(&before, false, budget);
         // A large store that was nearly all live at the last collection grows without another.
         if !self.fits(need, budget) && self.nodes.capacity() < self.trusted {
@@ -87,11 +89,17 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         if !self.fits(need, budget) || roots.reserve(need, budget).is_err() {
             let (stored, (_, live, _)) = (self.nodes.len(), self.mark(roots, &before));
             self.trusted = if Q::Window::BOUNDED && live >= SMALL.max(stored / 2) { 8 * stored } else { 0 };
-            self.compact(roots, &before, budget);
-            if let Err(error) = self.grow(need, budget).and_then(|()| roots.reserve(need, budget)) {
+            if live == 0 && const { !core::mem::needs_drop::<Q::Data>() } {
+                roots.sweep(&before, true, budget);
+                (self.records.tail, self.nodes.tail) = (self.records.head, self.nodes.head);
+            } else {
+                self.compact(roots, &before, budget);
+            }
+            if let Err(error) = self.grow(need, budget).and(roots.reserve(need, budget)) {
                 // The push may still fail, so nothing more is freed unless that is sure to help.
                 let (records, nodes, heap_bytes) = self.mark(roots, &cutoff);
-                let helps = !keeps_expired
+                let helps = Q::Window::BOUNDED
+                    && !keeps_expired
                     && records + need.nodes <= self.records.capacity()
                     && nodes + need.nodes <= self.nodes.capacity()
                     && budget.check(need.heap_bytes.saturating_sub(heap_bytes)).is_ok()
@@ -127,17 +135,19 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
         Ok(())
     }
 
-    fn expire(&mut self, cutoff: &Cutoff<Q::Window>, most: usize, in_order: bool, budget: &mut Budget) {
-        if !Q::Window::BOUNDED {
+    fn expire<R: Roots<Q>>(&mut self, cutoff: &Cutoff<Q::Window>, most: usize, budget: &mut Budget) {
+        if const { !Q::Window::BOUNDED } {
             return;
         }
         let mut tail = self.first_record(cutoff);
-        if core::mem::needs_drop::<Q::Data>() {
+        if const { core::mem::needs_drop::<Q::Data>() } {
             tail = tail.min(self.records.tail + most as Id);
-            (self.records.tail..tail).for_each(|id| self.release(id, budget));
+            for id in self.records.tail..tail {
+                self.release(id, budget);
+            }
         }
         self.records.tail = tail;
-        self.nodes.tail = if in_order {
+        self.nodes.tail = if R::IN_ORDER {
             self.nodes.first(|node| node.record >= tail)
         } else {
             let end = self.nodes.head.min(self.nodes.tail + most as Id);
@@ -154,8 +164,12 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
     /// the other records.
     fn mark(&mut self, roots: &mut impl Roots<Q>, cutoff: &Cutoff<Q::Window>) -> (usize, usize, usize) {
         let (records, nodes) = (self.records.tail..self.records.head, self.nodes.tail..self.nodes.head);
-        records.clone().for_each(|id| self.records[id].forward = 0);
-        nodes.clone().for_each(|id| self.nodes[id].forward = 0);
+        for id in records.clone() {
+            self.records[id].forward = 0;
+        }
+        for id in nodes.clone() {
+            self.nodes[id].forward = 0;
+        }
         // Flagged nodes wait on a stack that is threaded through `forward`, one above its index.
         const BOTTOM: u32 = u32::MAX;
         let mut top = BOTTOM;
@@ -171,12 +185,15 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
             top = node.forward;
             flagged += 1;
             self.records[node.record].forward = 1;
-            [node.before, node.left, node.right].into_iter().for_each(|id| flag(self, &mut top, id));
+            for id in [node.before, node.left, node.right] {
+                flag(self, &mut top, id);
+            }
         }
-        let garbage = records.map(|id| &self.records[id]).filter(|record| record.forward == 0);
-        let (dead, heap_bytes) =
-            garbage.fold((0, 0), |(dead, bytes), record| (dead + 1, bytes + record.heap_bytes as usize));
-        (self.records.len() - dead, flagged, heap_bytes)
+        let (mut kept, mut freed) = (0, 0);
+        for id in records {
+            if self.records[id].forward == 0 { freed += self.records[id].heap_bytes as usize } else { kept += 1 }
+        }
+        (kept, flagged, freed)
     }
 
     /// Slides what [`mark`](Self::mark) flagged to the tails, in order, and mends the links.
@@ -190,8 +207,12 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
                 *forward = *kept;
             }
         };
-        records.clone().for_each(|id| number(&mut self.records[id].forward, &mut kept_records));
-        nodes.clone().for_each(|id| number(&mut self.nodes[id].forward, &mut kept_nodes));
+        for id in records.clone() {
+            number(&mut self.records[id].forward, &mut kept_records);
+        }
+        for id in nodes.clone() {
+            number(&mut self.nodes[id].forward, &mut kept_nodes);
+        }
 
         let moved = |store: &Self, id: Id| match store.live(id, cutoff) {
             Some(node) if node.forward != 0 => nodes.start + Id::from(node.forward - 1),
@@ -202,7 +223,8 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
             let mut node = self.nodes[id];
             if node.forward != 0 {
                 node.record = records.start + Id::from(self.records[node.record].forward - 1);
-                [node.before, node.left, node.right] = [node.before, node.left, node.right].map(|id| moved(self, id));
+                (node.before, node.left, node.right) =
+                    (moved(self, node.before), moved(self, node.left), moved(self, node.right));
                 self.nodes[id] = node;
             }
         }

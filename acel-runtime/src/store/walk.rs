@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::{Node, Record, Role, Store};
-use crate::collections::{Id, Ring};
+use crate::collections::{Id, slot};
 use crate::path::{Path, Step};
 use crate::query::{Paths, Stamp};
 use crate::storage::{Buffer, Storage};
@@ -66,7 +66,7 @@ pub struct Reader<'a, Q: Paths, S> {
 impl<'a, Q: Paths, S: Storage> Reader<'a, Q, S> {
     #[inline(always)]
     pub fn node(&self, id: Id) -> &'a Node<Stamp<Q>> {
-        &self.nodes[Ring::<u8, S>::slot(id, self.nodes.len())]
+        &self.nodes[slot::<S>(id, self.nodes.len())]
     }
 
     #[inline(always)]
@@ -77,7 +77,7 @@ impl<'a, Q: Paths, S: Storage> Reader<'a, Q, S> {
 
     #[inline(always)]
     pub fn step(&self, node: &Node<Stamp<Q>>) -> Step {
-        Step { slot: Ring::<u8, S>::slot(node.record, self.records.len()), label: node.label }
+        Step { slot: slot::<S>(node.record, self.records.len()), label: node.label }
     }
 
     #[inline(always)]
@@ -162,6 +162,6 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
     }
 
     pub fn next(&mut self, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
-        self.advance(cutoff).then(|| self.current())
+        if self.advance(cutoff) { Some(self.current()) } else { None }
     }
 }

@@ -43,13 +43,10 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
         Self { starts: Ring::EMPTY, waits: Ring::EMPTY, due: 1..1, last_live: Q::Window::ORIGIN, cursor: (1, 0, 0) };
 
     pub fn fits(&self, waits: usize) -> bool {
-        !Q::ABSENCE || (self.starts.room() > 0 && self.waits.room() >= waits)
+        self.starts.room() > 0 && self.waits.room() >= waits
     }
 
     pub fn reserve(&mut self, waits: usize, budget: &mut Budget) -> Result<(), Error> {
-        if !Q::ABSENCE {
-            return Ok(());
-        }
         self.starts.reserve(self.starts.len() + 1, budget)?;
         self.waits.reserve(self.waits.len() + waits, budget)
     }

@@ -46,12 +46,12 @@ struct Live<Q: Recording, S: Storage> {
 
 impl<Q: Recording, S: Storage> Live<Q, S> {
     fn is_live(&self, key: &KeyState<Q>, cutoff: &Cutoff<Q::Window>) -> bool {
-        key.waiting.is_live(cutoff) || self.frontier.pasts_of(&key.runs).any(|past| past.is_live(cutoff))
+        key.waiting.is_live(cutoff) || self.frontier.census(&key.runs, |past| past.is_live(cutoff)).0 > 0
     }
 
     /// The matches that the draft leaves waiting.
     fn waits(&self) -> usize {
-        let accepting = self.frontier.edges.iter().filter(|edge| Q::ABSENCE && edge.accepts);
+        let accepting = self.frontier.edges.iter().filter(|edge| edge.accepts);
         accepting.map(|edge| self.frontier.accepted(edge).len()).sum()
     }
 }
@@ -60,12 +60,13 @@ impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
     const IN_ORDER: bool = false;
 
     fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
-        self.absences.expire(cutoff, budget);
+        if Q::ABSENCE {
+            self.absences.expire(cutoff, budget);
+        }
         self.keys.sweep(everything, budget, |key| {
             // One live group is proof enough, and the next event of the key drops the others.
-            let is_live = |past: &Past<_>| past.is_live(cutoff);
-            if everything || !self.frontier.pasts_of(&key.runs).next().is_some_and(is_live) {
-                self.frontier.retain(&mut key.runs, |past| is_live(past));
+            if everything || !self.frontier.newest(&key.runs).is_some_and(|past| past.is_live(cutoff)) {
+                self.frontier.retain(&mut key.runs, |past| past.is_live(cutoff));
             }
             key.runs.is_empty() && !key.waiting.is_live(cutoff)
         });
@@ -78,19 +79,26 @@ impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
                 true
             });
         }
-        self.absences.visit(cutoff, visit);
+        if Q::ABSENCE {
+            self.absences.visit(cutoff, visit);
+        }
     }
 
     fn reserve(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error> {
         self.frontier.reserve(budget)?;
-        self.absences.reserve(self.waits(), budget)?;
+        if Q::ABSENCE {
+            self.absences.reserve(self.waits(), budget)?;
+        }
         if need.key { self.keys.reserve(budget) } else { Ok(()) }
     }
 
     fn would_fit(&self, need: &Need, cutoff: &Cutoff<Q::Window>) -> bool {
-        let runs = (0..self.keys.len()).map(|slot| &self.keys.get(slot).runs);
-        self.frontier.would_fit(runs, |past| past.is_live(cutoff))
-            && (!need.key || self.keys.count(|key| self.is_live(key, cutoff)) < self.keys.capacity())
+        let (mut keys, mut kept) = (0, (0, 0));
+        for slot in 0..self.keys.len() {
+            let (groups, members) = self.frontier.census(&self.keys.get(slot).runs, |past| past.is_live(cutoff));
+            (keys, kept) = (keys + usize::from(groups > 0), (kept.0 + groups, kept.1 + members));
+        }
+        self.frontier.would_fit(kept) && (!need.key || keys < self.keys.capacity())
     }
 }
 
@@ -130,7 +138,9 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                 copies += spines as usize;
             }
         }
-        self.live.frontier.pasts.iter_mut().for_each(|past| past.node = 0);
+        for past in self.live.frontier.pasts.iter_mut() {
+            past.node = 0;
+        }
         let records = own_records + usize::from(marks > own_records);
         Need { nodes: marks + copies, heap_bytes: records * Q::heap_bytes(event), key: false }
     }
@@ -215,13 +225,13 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                     origin: tick.cutoff.admits(tick.cutoff.now).then_some(origin),
                 };
                 self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
-                let waits = self.live.waits();
+                let waits = if Q::ABSENCE { self.live.waits() } else { 0 };
                 need = Need {
                     key: found.is_err() && (self.live.frontier.leaves_runs() || waits > 0),
                     ..self.need(event, tick)
                 };
                 let fits = self.live.frontier.fits()
-                    && self.live.absences.fits(waits)
+                    && if Q::ABSENCE { self.live.absences.fits(waits) } else { true }
                     && !(need.key && self.live.keys.is_full());
                 if !fits || !self.store.claim(&need, budget) {
                     self.store.make_room(need, &mut self.live, tick.cutoff, tick.previous, Q::ABSENCE, budget)?;
@@ -229,7 +239,10 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                 }
             }
 
-            if let (true, Ok(slot)) = (Q::may_forbid(event), found) {
+            if Q::ABSENCE
+                && Q::may_forbid(event)
+                && let Ok(slot) = found
+            {
                 let forbids = |registers: &Q::Registers| Q::forbids(parameters, event, registers);
                 self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, &tick.cutoff, forbids);
             }
@@ -294,7 +307,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     fn next(&mut self, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
-        if !Q::ABSENCE {
+        if const { !Q::ABSENCE } {
             return self.store.next(cutoff);
         }
         let cutoff = Cutoff { now: self.live.absences.last_live(), ..*cutoff };
@@ -306,7 +319,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
 
     fn consume(&mut self, event: &Q::Event) {
         if let Ok(slot) = self.live.keys.find(event) {
-            self.live.frontier.retain(&mut self.live.keys.get_mut(slot).runs, |_| false);
+            self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
         }
     }
 
