@@ -168,6 +168,18 @@ mod predicates {
     }
 
     #[test]
+    fn an_earlier_attribute_need_only_be_clone() {
+        #[derive(Clone)]
+        struct Point(f32);
+        #[derive(Event)]
+        struct Fix {
+            point: Point,
+        }
+        let mut query = acel!(<Fix> Fix AS a ; Fix AS b FILTER b[point.0 - a.point.0 > 1.0]);
+        assert_eq!([0.0, 0.0, 2.0].map(|x| query.push(&Fix { point: Point(x) }).unwrap().count()), [0, 0, 2]);
+    }
+
+    #[test]
     fn null_is_unknown() {
         agree! {
             [!(o > 2)] == [o <= 2];
@@ -217,6 +229,13 @@ mod explanations {
                 && indexed.has_bounded_memory(),
             "{indexed}"
         );
+    }
+
+    #[test]
+    fn totals_are_explained() {
+        let totals = acel!(<Ev> B+ WINDOW 9 TOTAL n <- count(*), u <- sum(B.x)).explanation();
+        assert!(totals.text().contains("totals: n <- count(*), u <- sum(B.x)"), "{totals}");
+        assert!(totals.is_constant_time() && totals.has_bounded_memory());
     }
 
     #[test]

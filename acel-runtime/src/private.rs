@@ -35,7 +35,8 @@ pub use crate::totals::{
     weight::{Amount, Averaged, Extremes, Summed, Weight, average},
 };
 pub use crate::value::{
-    HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, less, present, same,
+    CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, less,
+    present, same,
 };
 pub use crate::window::{LastEvents, LastSpan, Unbounded};
 pub use crate::{

@@ -90,6 +90,28 @@ pub trait HashNothing {
 
 impl<T> HashNothing for Probe<'_, T> {}
 
+pub trait CompareValues<T> {
+    fn is_same(&self, other: Option<&T>) -> bool;
+}
+
+impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
+    #[inline(always)]
+    fn is_same(&self, other: Option<&T>) -> bool {
+        same(self.0, other)
+    }
+}
+
+/// Runs that hold a value with no equality are never merged, which only costs time.
+pub trait CompareNothing<T> {
+    fn is_same(&self, other: Option<&T>) -> bool;
+}
+
+impl<T> CompareNothing<T> for Probe<'_, T> {
+    fn is_same(&self, other: Option<&T>) -> bool {
+        self.0.is_none() && other.is_none()
+    }
+}
+
 pub trait WeighContents {
     fn heap_bytes(&self) -> usize;
 }

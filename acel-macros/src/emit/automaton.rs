@@ -161,7 +161,7 @@ impl Emitter<'_> {
             match self.query.symbols.registers[id].holds {
                 Holds::Flag => (quote!(left.#name == right.#name), self.hash(&quote!(#rt::Some(&registers.#name)))),
                 Holds::Value(_) => (
-                    quote!(#rt::same(left.#name.as_ref(), right.#name.as_ref())),
+                    quote!((&&#rt::Probe(left.#name.as_ref())).is_same(right.#name.as_ref())),
                     self.hash(&quote!(registers.#name.as_ref())),
                 ),
                 Holds::Fold(_) => {

@@ -95,7 +95,8 @@ pub fn query(
         #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic)]
         #(#lints)*
         const _: () = {
-            use #rt::{HashFloat as _, HashNothing as _, HashValue as _, WeighContents as _, WeighNothing as _};
+            use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
+            use #rt::{HashNothing as _, HashValue as _, WeighContents as _, WeighNothing as _};
             #functions
             #clauses
             #plan

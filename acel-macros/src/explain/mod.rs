@@ -91,6 +91,8 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
         .chain(program.index.iter().map(|key| format!("same({})", key.name)))
         .collect();
     summary.extend((!keys.is_empty()).then(|| ("indexed by", keys.join(", "))));
+    let totals: Vec<_> = query.clauses.totals.iter().map(|call| format!("{} <- {}", call.name, call.text)).collect();
+    summary.extend((!totals.is_empty()).then(|| ("totals", totals.join(", "))));
     summary.push((
         "update",
         cost.grows_with.as_ref().map_or("constant time".to_owned(), |cause| format!("grows with {cause}")),
