@@ -208,6 +208,19 @@ fn types_follow_from_the_text() {
     assert_eq!((owned.len(), owned[0].p.type_name(), owned[0].A[1].s.as_str()), (1, Some("D"), "q"));
 }
 
+#[test]
+fn a_formula_that_cannot_match_is_no_error() {
+    let events = stream(1, 50);
+    let found = [
+        results(acel!(<Ev> AGG M[u <- sum(A.x)] (A AND B)), &events),
+        results(acel!(<Ev> A ; B FILTER A[type == B] SELECT MAX), &events),
+        results(acel!(<Ev> (A AND B) ; NOT C WITHIN 3), &events),
+        results(acel!(<Ev> A AND B WINDOW 3 TOTAL v <- avg(A.x)), &events),
+    ];
+    assert!(found.iter().all(Vec::is_empty));
+    assert_eq!(results(acel!(<Ev> (A AND B) OR C), &events), results(acel!(<Ev> C), &events));
+}
+
 mod explanations {
     use super::*;
 

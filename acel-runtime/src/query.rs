@@ -41,7 +41,7 @@ pub trait Own: Query {
     fn own(found: Self::Match<'_>) -> Self::Owned;
 }
 
-/// A query whose matches are paths through a [`Store`](crate::store::Store).
+/// A query whose matches are paths through a store.
 pub trait Paths: Query {
     /// The attributes that matches need of one event.
     type Data: Clone + Default;

@@ -31,7 +31,7 @@ impl<Q: Query> Holder<Q> for Waiting<Q> {
     }
 }
 
-/// A waiting match is a node in the role [`Role::First`], which a forbidden event takes away.
+/// A waiting match is a node in the role `First`, which a forbidden event takes away.
 #[derive(Clone)]
 pub struct Deadline<Q: Steps, S: Storage> {
     store: Store<Q, S>,
