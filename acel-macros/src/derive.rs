@@ -30,6 +30,10 @@ struct Shape {
 }
 
 impl Shape {
+    fn times(&self) -> impl Iterator<Item = &Declared> {
+        self.attributes.iter().filter(|attribute| attribute.is_time)
+    }
+
     /// A match arm that gives a reference to an attribute.
     fn arm(&self, attribute: &Declared, wrap: impl Fn(TokenStream) -> TokenStream) -> TokenStream {
         let (path, name, ty) = (&self.path, &attribute.name, &attribute.ty);
@@ -168,10 +172,9 @@ fn listed(attributes: &[Attribute]) -> Result<Vec<Declared>> {
 }
 
 fn check_times(shapes: &[Shape]) -> Result<()> {
-    let times = |shape| Shape::times(shape);
-    let Some(first) = shapes.iter().flat_map(times).next() else { return Ok(()) };
+    let Some(first) = shapes.iter().flat_map(Shape::times).next() else { return Ok(()) };
     for shape in shapes {
-        let (span, message) = match times(shape).collect::<Vec<_>>()[..] {
+        let (span, message) = match shape.times().collect::<Vec<_>>()[..] {
             [] => (
                 shape.name.span(),
                 format!(
@@ -192,12 +195,6 @@ fn check_times(shapes: &[Shape]) -> Result<()> {
         return Err(Error::new(span, message));
     }
     Ok(())
-}
-
-impl Shape {
-    fn times(&self) -> impl Iterator<Item = &Declared> {
-        self.attributes.iter().filter(|attribute| attribute.is_time)
-    }
 }
 
 /// The `T` of `Option<T>`.

@@ -85,16 +85,21 @@ impl Emitter<'_> {
         offsets.pop_first().filter(|_| offsets.is_empty())
     }
 
+    /// The index of the mark that has a variable's one event, if all matches agree on it.
+    fn place(&self, variable: &str) -> Option<TokenStream> {
+        let from_end = |offset: usize| quote!(path.marks().wrapping_sub(#offset + 1));
+        if self.program.epilogue.contains_key(variable) {
+            return Some(from_end(0));
+        }
+        self.offset(variable, true).map(|offset| quote!(#offset)).or_else(|| self.offset(variable, false).map(from_end))
+    }
+
     /// The variables whose events must be searched for.
     pub(super) fn searched(&self) -> impl Iterator<Item = &String> {
-        let has_place = |name: &str| {
-            self.program.epilogue.contains_key(name)
-                || self.offset(name, true).or_else(|| self.offset(name, false)).is_some()
-        };
         self.query
             .variables
             .iter()
-            .filter(move |(name, shape)| presence(shape) != Presence::Always || !has_place(name))
+            .filter(move |(name, shape)| presence(shape) != Presence::Always || self.place(name).is_none())
             .map(|(name, _)| name)
     }
 
@@ -102,25 +107,21 @@ impl Emitter<'_> {
     pub(super) fn variable(&self, variable: &str) -> TokenStream {
         let (rt, reader) = (&self.rt, self.reader_name(variable));
         let bag = quote!(#rt::Bag::<#reader>::new(path));
-        let (index, event) = match (presence(&self.query.variables[variable]), self.program.epilogue.get(variable)) {
+        let index = match (presence(&self.query.variables[variable]), self.place(variable)) {
             (Presence::Many, _) => return bag,
             (Presence::Optional, _) => return quote!(#bag.first()),
-            (Presence::Always, Some(views)) => {
-                (quote!(path.marks().wrapping_sub(1)), self.event(variable, &views[0], true))
+            (Presence::Always, None) => return quote!(#rt::present(#bag.first())),
+            (Presence::Always, Some(index)) => index,
+        };
+        let event = if let Some(views) = self.program.epilogue.get(variable) {
+            self.event(variable, &views[0], true)
+        } else {
+            let mut arms = Arms::default();
+            for (label, views) in self.held(variable) {
+                let label = number(label);
+                arms.add(quote!(#label), self.event(variable, &views[0], true));
             }
-            (Presence::Always, None) => {
-                let from_end =
-                    || self.offset(variable, false).map(|offset| quote!(path.marks().wrapping_sub(#offset + 1)));
-                let Some(index) = self.offset(variable, true).map(|offset| quote!(#offset)).or_else(from_end) else {
-                    return quote!(#rt::present(#bag.first()));
-                };
-                let mut arms = Arms::default();
-                for (label, views) in self.held(variable) {
-                    let label = number(label);
-                    arms.add(quote!(#label), self.event(variable, &views[0], true));
-                }
-                (index, arms.finish(&quote!(label), None))
-            }
+            arms.finish(&quote!(label), None)
         };
         quote!({
             let index = #index;

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use super::ReadError;
 use super::cell::Cell;
 use super::error::Fault;
-use super::lines::{Line, Lines};
+use super::lines::{GARBLED, Line, Lines};
 use super::row::{self, Expected, Row, TAG, alike};
 use super::split::{BadQuote, Splitter};
 
@@ -186,9 +186,7 @@ impl<E: DeserializeOwned, R: Read> CsvReader<E, R> {
                 _ => {}
             }
             let cell = |text: String| match header.splitter.delimiter {
-                _ if is_garbled && text.contains('\u{FFFD}') => {
-                    Cell::Unusable("the text is not valid UTF-8 or UTF-16; save the file as UTF-8")
-                }
+                _ if is_garbled && text.contains('\u{FFFD}') => Cell::Unusable(GARBLED),
                 b',' => Cell::Text(text),
                 _ => Cell::LocalText(text),
             };

@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::ReadError;
 use super::cell::Cell;
-use super::lines::{Line, Lines};
+use super::lines::{GARBLED, Line, Lines};
 use super::row;
 
 /// Reads events from JSON Lines: one object on each line.
@@ -89,11 +89,7 @@ fn read<E: DeserializeOwned>(line: &Line) -> Result<E, ReadError> {
     };
     if line.is_garbled {
         let column = line.text.chars().take_while(|&character| character != '\u{FFFD}').count() + 1;
-        return Err(ReadError::new(
-            line.number,
-            Some(column.to_string()),
-            "the text is not valid UTF-8 or UTF-16; save the file as UTF-8",
-        ));
+        return Err(ReadError::new(line.number, Some(column.to_string()), GARBLED));
     }
     let strict = || serde_json::from_str(&line.text).map_err(located);
     match serde_json::from_str::<Object>(&line.text) {

@@ -12,6 +12,8 @@ use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use super::{DEFAULT_LINE_LIMIT, ReadError};
 
+pub const GARBLED: &str = "the text is not valid UTF-8 or UTF-16; save the file as UTF-8";
+
 pub struct Line {
     pub number: u64,
     /// Bytes that are not text have become U+FFFD.
