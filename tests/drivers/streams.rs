@@ -116,6 +116,13 @@ fn what_the_buffer_cannot_take_is_handed_back() {
 }
 
 #[test]
+fn a_flush_reaches_a_buffer_behind_another() {
+    let nested = Reordered::new(Reordered::new(Each::new(), 9, 10), 1, 10);
+    let times: Vec<_> = [d(2, 0), d(1, 0)].into_iter().recognize(nested).map(|m| m.unwrap().D.t).collect();
+    assert_eq!(times, [1, 2]);
+}
+
+#[test]
 fn a_flush_is_not_the_passing_of_time() {
     let mut buffer = Reordered::new(Alone::new(), 3, 10);
     buffer.feed(&d(5, 0)).unwrap();

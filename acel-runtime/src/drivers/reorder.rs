@@ -24,6 +24,8 @@ pub struct Reordered<M: Matcher<Time: Timestamp>> {
     pub(super) floor: Option<M::Time>,
     /// A `feed_time` to pass on once the events before it are released.
     pub(super) promise: Option<M::Time>,
+    /// Whether a `flush` is to be passed on likewise.
+    is_flushing: bool,
 }
 
 #[derive(Clone)]
@@ -66,6 +68,7 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
             newest: None,
             floor: None,
             promise: None,
+            is_flushing: false,
         }
     }
 
@@ -138,6 +141,7 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
     }
 
     fn flush(&mut self) {
+        self.is_flushing = true;
         if self.newest > self.floor {
             self.floor = self.newest;
         }
@@ -156,9 +160,13 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
                 if let Err(error) = self.inner.feed(&event) {
                     return Some(Err(Refused { event, error }));
                 }
-            } else {
+            } else if let Some(time) = self.promise.take() {
                 // The only refusal is of a time that the matcher's clock has passed already.
-                let _ = self.inner.feed_time(self.promise.take()?);
+                let _ = self.inner.feed_time(time);
+            } else if core::mem::take(&mut self.is_flushing) {
+                self.inner.flush();
+            } else {
+                return None;
             }
         }
     }
