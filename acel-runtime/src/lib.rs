@@ -1,6 +1,17 @@
 //! The runtime of [acel](https://docs.rs/acel): everything that is the same for every query.
 //!
 //! Depend on `acel`, which re-exports what is meant for users.
+//!
+//! Each folder uses only `error` and the folders above it:
+//!
+//! | folder | has |
+//! |---|---|
+//! | `attribute` | what users' types offer |
+//! | `memory` | storage, its budget, and collections |
+//! | `query` | what the macro implements, windows, and how a match is read |
+//! | `plan` | the steps of a push, and the ways to run an automaton |
+//! | `matcher` | the clock and the limit over a plan, and results |
+//! | `drivers` | iterators, streams, reordering, files, checkpoints and clusters |
 
 #![no_std]
 #![allow(missing_docs, reason = "most public items are there for generated code alone")]
@@ -10,35 +21,21 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod aggregate;
-mod collections;
+mod attribute;
 mod drivers;
-mod engine;
 mod error;
-mod explain;
-mod frontier;
-#[cfg(feature = "serde")]
-mod json;
-mod matches;
-mod partition;
-mod path;
+mod matcher;
+mod memory;
 mod plan;
 mod query;
-mod requirement;
-mod storage;
-mod store;
-mod summable;
-mod time;
-#[cfg(feature = "totals")]
-mod totals;
-mod value;
-mod window;
 
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 
-pub use aggregate::Aggregate;
+pub use attribute::aggregate::Aggregate;
+pub use attribute::summable::Summable;
+pub use attribute::time::{NoTime, Timestamp};
 #[cfg(feature = "checkpoint")]
 pub use drivers::checkpoint;
 #[cfg(feature = "cluster")]
@@ -51,13 +48,11 @@ pub use drivers::recognize::{Input, InputError, IteratorExt, Recognize};
 pub use drivers::recognize::{RecognizeStream, StreamExt};
 #[cfg(feature = "alloc")]
 pub use drivers::reorder::Reordered;
-pub use engine::Stats;
 pub use error::Error;
-pub use explain::Explanation;
-pub use matches::{Matches, OwnedMatches};
-pub use path::{Bag, BagIter, Variable};
-pub use storage::{DEFAULT_LIMIT, Fixed, Heap, Storage};
-pub use summable::Summable;
-pub use time::{NoTime, Timestamp};
+pub use matcher::engine::Stats;
+pub use matcher::explain::Explanation;
+pub use matcher::matches::{Matches, OwnedMatches};
+pub use memory::storage::{DEFAULT_LIMIT, Fixed, Heap, Storage};
 #[cfg(feature = "totals")]
-pub use totals::Integer;
+pub use plan::totals::Integer;
+pub use query::path::{Bag, BagIter, Variable};

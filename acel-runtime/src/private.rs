@@ -13,32 +13,34 @@ pub use serde;
 
 #[cfg(feature = "totals")]
 pub use crate::Integer;
-pub use crate::aggregate::{Avg, Count, Custom, First, Fold, Last, Max, Min, Range, Sum};
-pub use crate::engine::Engine;
-pub use crate::explain::explanation;
-pub use crate::frontier::{ACCEPT, Automaton, Output, Selection};
-#[cfg(feature = "serde")]
-pub use crate::json::{Many, Object};
-pub use crate::partition::{ByKey, Key, Whole};
-pub use crate::path::{Mark, Path};
-pub use crate::plan::deadline::Deadline;
-pub use crate::plan::general::{General, Recording};
-pub use crate::plan::run::{Neighbours, Run};
-pub use crate::plan::sequence::{NoStep, Sequence, StepAfter, Steps};
-pub use crate::query::{KeyOf, Own, Paths, Query, Time};
-pub use crate::requirement::*;
-pub use crate::time::NO_TIME;
-#[cfg(feature = "totals")]
-pub use crate::totals::{
-    Edge, NeedsHeap, Totalling, Totals,
-    tiling::Tiles,
-    weight::{Amount, Averaged, Extremes, Summed, Weight, average},
-};
-pub use crate::value::{
+pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Last, Max, Min, Range, Sum};
+pub use crate::attribute::requirement::*;
+pub use crate::attribute::time::NO_TIME;
+pub use crate::attribute::value::{
     CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, less,
     present, same,
 };
-pub use crate::window::{LastEvents, LastSpan, Unbounded};
+pub use crate::matcher::engine::Engine;
+pub use crate::matcher::explain::explanation;
+pub use crate::memory::keys::{ByKey, Key, Whole};
+pub use crate::plan::Planned;
+pub use crate::plan::deadline::Deadline;
+pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
+pub use crate::plan::general::{General, Recording};
+pub use crate::plan::run::{Neighbours, Run};
+pub use crate::plan::sequence::{NoStep, Sequence, StepAfter, Steps};
+pub use crate::plan::store::Upkeep;
+#[cfg(feature = "totals")]
+pub use crate::plan::totals::{
+    Edge, NeedsHeap, Totalling, Totals,
+    tiling::Tiles,
+    weight::{Amount, Averaged, Extremes, Summed, Weight, average, is_amount},
+};
+#[cfg(feature = "serde")]
+pub use crate::query::json::{Many, Object};
+pub use crate::query::path::{Mark, Path};
+pub use crate::query::window::{LastEvents, LastSpan, Unbounded};
+pub use crate::query::{KeyOf, Own, Paths, Query, Time};
 pub use crate::{
     __if_alloc as if_alloc, __if_serde as if_serde, __with_totals as with_totals, Aggregate, Bag, Compiled, Error,
     Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage, Summable, Timestamp, Variable,

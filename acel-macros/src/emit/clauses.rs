@@ -110,6 +110,10 @@ impl Emitter<'_> {
         quote! {
             #key
 
+            impl #rt::Planned for #marker {
+                type Plan<S: #rt::Storage> = #plan;
+            }
+
             impl #rt::Query for #marker {
                 type Event = #event;
                 type Time = #time;
@@ -117,7 +121,6 @@ impl Emitter<'_> {
                 type Window = #window;
                 type Partition = #partition;
                 type Match<'a> = #found;
-                type Plan<S: #rt::Storage> = #plan;
 
                 const TEXT: &'static str = #text;
                 const CONSUME: bool = #consume;

@@ -207,6 +207,7 @@ impl Emitter<'_> {
             impl #rt::Paths for #marker {
                 type Data = __AcelData;
                 type Partial = __AcelPartial;
+                type Notes = #rt::Upkeep;
                 const SHORTEST: usize = #shortest;
 
                 #[inline(always)]

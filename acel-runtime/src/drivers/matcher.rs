@@ -3,10 +3,10 @@
 use core::fmt;
 
 use crate::Error;
-use crate::engine::Engine;
-use crate::plan::Plan;
-use crate::query::{Own, Query};
-use crate::storage::Storage;
+use crate::matcher::engine::Engine;
+use crate::memory::storage::Storage;
+use crate::plan::{Plan, Planned};
+use crate::query::Own;
 
 /// Anything that turns events into results: a query's matcher, several joined by
 /// [`and`](Self::and), one behind a reorder buffer, or one that keeps checkpoints.
@@ -75,7 +75,7 @@ impl<E> fmt::Debug for Refused<E> {
 /// The matcher of one query, as `acel!` generates it. Only the macro implements this.
 pub trait Compiled: Matcher {
     #[doc(hidden)]
-    type Query: Own<Owned = Self::Output> + Query<Event = Self::Event, Time = Self::Time>;
+    type Query: Own<Owned = Self::Output> + Planned<Event = Self::Event, Time = Self::Time>;
     #[doc(hidden)]
     type Storage: Storage;
 
@@ -85,7 +85,7 @@ pub trait Compiled: Matcher {
     fn engine_mut(&mut self) -> &mut Engine<Self::Query, Self::Storage>;
 }
 
-impl<Q: Own, S: Storage> Engine<Q, S> {
+impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
     pub(crate) fn offer(&mut self, any: bool) {
         self.pending = any;
         if any {

@@ -5,8 +5,8 @@ use core::cmp::Ordering;
 
 use super::matcher::{Matcher, Refused};
 use crate::Error;
-use crate::time::Timestamp;
-use crate::value::is_nan;
+use crate::attribute::time::Timestamp;
+use crate::attribute::value::is_nan;
 
 /// A matcher behind a buffer that sorts events by time. Ties keep their order of arrival.
 ///
@@ -135,7 +135,7 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
     }
 
     fn feed_time(&mut self, time: M::Time) -> Result<(), Error> {
-        crate::window::check_order(&self.floor, &Some(time))?;
+        crate::query::window::check_order(&self.floor, &Some(time))?;
         (self.floor, self.promise) = (Some(time), Some(time));
         Ok(())
     }

@@ -6,12 +6,12 @@ use core::ops::{ControlFlow, Range};
 use super::Plan;
 use super::sequence::Steps;
 use crate::Error;
-use crate::collections::Id;
-use crate::partition::{Map, Vacant};
+use crate::memory::Id;
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::{Budget, Storage};
+use crate::plan::store::{Holder, Need, Node, Past, Role, Store};
+use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Query, Stamp};
-use crate::storage::{Budget, Storage};
-use crate::store::{Holder, Need, Node, Past, Role, Store};
-use crate::window::{Cutoff, Tick, Window};
 
 /// The waiting matches of one key, newest first.
 #[derive(Clone)]

@@ -1,16 +1,25 @@
 //! The ways to run an automaton. The compiler picks one from the automaton's shape.
 
 pub mod deadline;
+pub mod frontier;
 pub mod general;
 pub mod run;
 pub mod sequence;
+pub mod store;
+#[cfg(feature = "totals")]
+pub mod totals;
 
 use core::ops::ControlFlow;
 
 use crate::Error;
+use crate::memory::storage::{Budget, Storage};
 use crate::query::Query;
-use crate::storage::Budget;
-use crate::window::{Cutoff, Tick};
+use crate::query::window::{Cutoff, Tick};
+
+/// A query, with the plan that the compiler chose for it.
+pub trait Planned: Query {
+    type Plan<S: Storage>: Plan<Self>;
+}
 
 /// A matcher's state, and the update that one event makes to it.
 pub trait Plan<Q: Query>: Clone {

@@ -5,14 +5,14 @@ use core::ops::ControlFlow;
 
 use super::Plan;
 use crate::Error;
-use crate::collections::Id;
-use crate::partition::{Map, Vacant};
+use crate::memory::Id;
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::plan::store::{Holder, Need, Node, Past, Role, Store};
+use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Paths, Stamp};
-use crate::storage::{Budget, Buffer, Storage};
-use crate::store::{Holder, Need, Node, Past, Role, Store};
-use crate::window::{Cutoff, Tick, Window};
 
-pub trait Neighbours: Paths {
+pub trait Neighbours: Paths<Notes = super::store::Upkeep> {
     /// What the filters remember of the previous event. It is the same for every suffix.
     type Previous: Clone;
 

@@ -5,16 +5,16 @@ use core::ops::ControlFlow;
 
 use super::Plan;
 use crate::Error;
-use crate::collections::Id;
-use crate::partition::{Map, Vacant};
-use crate::path::Step;
+use crate::memory::Id;
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::plan::store::{Frame, Holder, Need, Node, Past, Reader, Role, Store, Walk};
+use crate::query::path::Step;
+use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Paths, Query, Stamp};
-use crate::storage::{Budget, Buffer, Storage};
-use crate::store::{Frame, Holder, Need, Node, Past, Reader, Role, Store, Walk};
-use crate::window::{Cutoff, Tick, Window};
 
 /// The steps of a chain. Bit `i` of each mask stands for step `i`.
-pub trait Steps: Paths {
+pub trait Steps: Paths<Notes = super::store::Upkeep> {
     /// The number of steps, as a type, so that enumeration unrolls into nested loops.
     type Depth: Depth;
 

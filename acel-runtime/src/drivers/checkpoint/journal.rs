@@ -8,8 +8,8 @@ use serde::de::DeserializeOwned;
 use super::parts::{Part, check_same, from_value, to_value};
 use super::{Checkpoint, CheckpointError};
 use crate::plan::Plan;
+use crate::query::window::Window;
 use crate::query::{Query, Time};
-use crate::window::Window;
 use crate::{Compiled, Error, Matcher, Refused};
 
 /// A matcher that keeps a clone of each event for as long as a later result can depend on it.

@@ -21,9 +21,9 @@ use timely::worker::Worker;
 
 use super::ClusterError;
 use super::message::{Batch, SelfDescribing};
+use crate::attribute::value::hash_with;
+use crate::query::window::{Window, check_order};
 use crate::query::{Query, Time};
-use crate::value::hash_with;
-use crate::window::{Window, check_order};
 use crate::{Compiled, Refused};
 
 /// The most events in one round, and the most rounds that routing may be ahead of the workers.

@@ -4,11 +4,11 @@ use core::ops::Range;
 
 use super::Recording;
 use crate::Error;
-use crate::collections::{Id, Ring};
+use crate::memory::storage::{Budget, Storage};
+use crate::memory::{Id, Ring};
+use crate::plan::store::Past;
 use crate::query::Stamp;
-use crate::storage::{Budget, Storage};
-use crate::store::Past;
-use crate::window::{Cutoff, Tick, Window};
+use crate::query::window::{Cutoff, Tick, Window};
 
 /// An event at which runs began. Starts are in time order, so they are the queue of deadlines.
 #[derive(Clone, Default)]

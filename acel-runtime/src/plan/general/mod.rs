@@ -6,16 +6,16 @@ use absence::Absences;
 
 use super::Plan;
 use crate::Error;
-use crate::collections::{Id, NIL};
-use crate::frontier::{Automaton, Edge, Frontier, Input, Runs};
-use crate::partition::{Map, Vacant};
-use crate::query::{Keys, Paths, Stamp};
-use crate::storage::{Budget, Storage};
-use crate::store::{Need, Node, Past, Role, Roots, Store};
-use crate::window::{Cutoff, Tick, Window};
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::{Budget, Storage};
+use crate::memory::{Id, NIL};
+use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
+use crate::plan::store::{Need, Node, Past, Role, Roots, Store, Stored};
+use crate::query::window::{Cutoff, Tick, Window};
+use crate::query::{Keys, Stamp};
 
 /// An automaton whose outputs go into a store.
-pub trait Recording: Automaton + Paths {
+pub trait Recording: Automaton + Stored {
     /// [`Fixed<0>`](crate::Fixed) unless the query ends in an absence, so that none pays for it.
     type Absences<S: Storage>: Storage;
 

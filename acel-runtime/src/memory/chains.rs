@@ -1,6 +1,6 @@
 use super::NIL;
 use crate::Error;
-use crate::storage::{Budget, Buffer, Storage};
+use crate::memory::storage::{Budget, Buffer, Storage};
 
 /// A hash index over items that are numbered from 0 and stored elsewhere. Their order never
 /// depends on their hashes, and removal leaves no tombstones to rehash.

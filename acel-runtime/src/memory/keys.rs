@@ -3,9 +3,9 @@
 use core::marker::PhantomData;
 
 use crate::Error;
-use crate::collections::Chains;
-use crate::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
-use crate::value::{Hasher, hash_with};
+use crate::attribute::value::{Hasher, hash_with};
+use crate::memory::Chains;
+use crate::memory::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those of a `same`
 /// that spans the whole match.

@@ -3,8 +3,30 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::query::Paths;
-use crate::store::Record;
+use super::window::Window;
+use super::{Paths, Stamp, Time};
+
+/// An event that a plan keeps.
+#[derive(Clone)]
+pub struct Record<Q: Paths> {
+    pub at: u64,
+    pub time: Time<Q>,
+    pub data: Q::Data,
+    pub notes: Q::Notes,
+}
+
+impl<Q: Paths> Default for Record<Q> {
+    fn default() -> Self {
+        Self { at: 0, time: Q::Window::NEVER, data: Q::Data::default(), notes: Q::Notes::default() }
+    }
+}
+
+impl<Q: Paths> Record<Q> {
+    #[inline(always)]
+    pub fn stamp(&self) -> Stamp<Q> {
+        Q::Window::stamp(self.at, self.time)
+    }
+}
 
 /// One marked event of a match. The label says which variables hold it.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +65,7 @@ impl<'a, Q: Paths> Path<'a, Q> {
     /// A mark that every match has.
     #[inline(always)]
     pub fn mark(self, index: usize) -> Mark<'a, Q::Data> {
-        crate::value::present(self.get(index))
+        crate::attribute::value::present(self.get(index))
     }
 
     /// Where the aggregate that finishes at `index` began: after the last mark that finished it.

@@ -1,8 +1,8 @@
 //! `WITHIN`: which starts are still recent enough.
 
 use crate::Error;
-use crate::time::{IntoSpan, Timestamp};
-use crate::value::is_nan;
+use crate::attribute::time::{IntoSpan, Timestamp};
+use crate::attribute::value::is_nan;
 
 /// A window, with the clock that it reads.
 pub trait Window: Copy {

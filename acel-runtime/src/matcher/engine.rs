@@ -3,11 +3,11 @@
 use core::fmt;
 
 use crate::Error;
-use crate::matches::Matches;
-use crate::plan::Plan;
-use crate::query::{Query, Stamp, Time};
-use crate::storage::{Budget, DEFAULT_LIMIT, Storage};
-use crate::window::{Cutoff, Tick, Window, check_order};
+use crate::matcher::matches::Matches;
+use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
+use crate::plan::{Plan, Planned};
+use crate::query::window::{Cutoff, Tick, Window, check_order};
+use crate::query::{Stamp, Time};
 
 /// A matcher's counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct Stats {
 }
 
 #[derive(Clone)]
-pub struct Engine<Q: Query, S: Storage> {
+pub struct Engine<Q: Planned, S: Storage> {
     pub(crate) plan: Q::Plan<S>,
     pub(crate) parameters: Q::Parameters,
     /// Evaluated at the first push, since `fixed` is a `const fn` and the size need not be constant.
@@ -38,7 +38,7 @@ pub struct Engine<Q: Query, S: Storage> {
     pub(crate) pending: bool,
 }
 
-impl<Q: Query, S: Storage> Engine<Q, S> {
+impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub const fn fixed(parameters: Q::Parameters) -> Self {
         Self {
             plan: Plan::EMPTY,

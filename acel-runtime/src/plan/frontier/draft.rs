@@ -2,9 +2,9 @@
 
 use super::{ACCEPT, Automaton, Edge, Extent, Frontier, Move, Output, Place, Runs, Seat, Selection, Standing};
 use crate::Error;
-use crate::collections::NIL;
-use crate::storage::{Budget, Buffer, Storage};
-use crate::value::hash_with;
+use crate::attribute::value::hash_with;
+use crate::memory::NIL;
+use crate::memory::storage::{Budget, Buffer, Storage};
 
 /// The event of a draft, and what it needs to know of the clock.
 pub struct Input<'a, A: Automaton> {

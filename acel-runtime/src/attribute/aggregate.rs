@@ -2,8 +2,8 @@
 
 use core::marker::PhantomData;
 
-use crate::summable::Summable;
-use crate::value::{is_nan, same};
+use crate::attribute::summable::Summable;
+use crate::attribute::value::{is_nan, same};
 
 /// An aggregate of your own over attributes of type `T`: a commutative monoid, with a map before
 /// and a map after. Name the type where a query would name `sum`.

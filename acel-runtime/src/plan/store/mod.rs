@@ -9,33 +9,24 @@ mod walk;
 pub use room::{Holder, Need, Roots};
 pub use walk::{Frame, Reader, Walk};
 
-use crate::collections::{Id, Ring};
-use crate::query::{Paths, Stamp, Time};
-use crate::storage::{Budget, Storage};
-use crate::window::{Cutoff, Tick, Window};
+use crate::memory::storage::{Budget, Storage};
+use crate::memory::{Id, Ring};
+use crate::query::path::Record;
+use crate::query::window::{Cutoff, Tick, Window};
+use crate::query::{Paths, Stamp};
 
-#[derive(Clone)]
-pub struct Record<Q: Paths> {
-    pub at: u64,
-    time: Time<Q>,
+/// What the store notes of a record.
+#[derive(Clone, Default)]
+pub struct Upkeep {
     heap_bytes: u32,
     /// Used by the collector alone.
     forward: u32,
-    pub data: Q::Data,
 }
 
-impl<Q: Paths> Default for Record<Q> {
-    fn default() -> Self {
-        Self { at: 0, time: Q::Window::NEVER, heap_bytes: 0, forward: 0, data: Q::Data::default() }
-    }
-}
+/// A query whose records are in a store.
+pub trait Stored: Paths<Notes = Upkeep> {}
 
-impl<Q: Paths> Record<Q> {
-    #[inline]
-    fn stamp(&self) -> Stamp<Q> {
-        Q::Window::stamp(self.at, self.time)
-    }
-}
+impl<Q: Paths<Notes = Upkeep>> Stored for Q {}
 
 /// A mark, and the root of a leftist heap of alternatives ordered by `start`. The order lets
 /// enumeration stop at the first one that has left the window.
@@ -104,7 +95,7 @@ impl<T: Copy> Past<T> {
 }
 
 #[derive(Clone)]
-pub struct Store<Q: Paths, S: Storage> {
+pub struct Store<Q: Stored, S: Storage> {
     pub records: Ring<Record<Q>, S>,
     pub nodes: Ring<Node<Stamp<Q>>, S>,
     /// How many nodes and records can be added before the next round of housekeeping.
@@ -114,7 +105,7 @@ pub struct Store<Q: Paths, S: Storage> {
     pub walk: Walk<Q, S>,
 }
 
-impl<Q: Paths, S: Storage> Store<Q, S> {
+impl<Q: Stored, S: Storage> Store<Q, S> {
     pub const EMPTY: Self = Self { records: Ring::EMPTY, nodes: Ring::EMPTY, credit: 0, trusted: 0, walk: Walk::EMPTY };
 
     #[inline(always)]
@@ -136,7 +127,7 @@ impl<Q: Paths, S: Storage> Store<Q, S> {
     pub fn record(&mut self, data: Q::Data, heap_bytes: usize, tick: &Tick<Q::Window>, budget: &mut Budget) -> Id {
         let heap_bytes = u32::try_from(heap_bytes).unwrap_or(u32::MAX);
         budget.used += heap_bytes as usize;
-        self.records.push(Record { at: tick.at, time: tick.time, heap_bytes, forward: 0, data })
+        self.records.push(Record { at: tick.at, time: tick.time, data, notes: Upkeep { heap_bytes, forward: 0 } })
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 use super::NIL;
 use crate::Error;
-use crate::storage::{Budget, Buffer, Storage};
+use crate::memory::storage::{Budget, Buffer, Storage};
 
 /// The cells of many singly linked lists, so that no list allocates on its own.
 #[derive(Clone)]

@@ -2,7 +2,9 @@
 
 use core::hash::Hash;
 
-use crate::{Aggregate, Summable, Timestamp};
+use super::aggregate::Aggregate;
+use super::summable::Summable;
+use super::time::Timestamp;
 
 /// `T`, unless the constant `CHECK` has an error.
 pub type Checked<T, const CHECK: usize> = <[T; CHECK] as IntoIterator>::Item;
@@ -29,11 +31,6 @@ pub const fn is_ordered<T: PartialOrd>() -> usize {
 }
 
 pub const fn is_summable<T: Summable>() -> usize {
-    0
-}
-
-#[cfg(feature = "totals")]
-pub const fn is_amount<T: crate::totals::weight::Amount>() -> usize {
     0
 }
 

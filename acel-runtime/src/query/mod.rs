@@ -1,14 +1,17 @@
 //! What the macro implements for every query. Each plan asks for a little more.
 
-use crate::Error;
-use crate::partition::Partition;
-use crate::path::Path;
-use crate::plan::Plan;
-use crate::storage::Storage;
-use crate::value::Hasher;
-use crate::window::Window;
+#[cfg(feature = "serde")]
+pub mod json;
+pub mod path;
+pub mod window;
 
-/// A compiled query. The type is a marker: the state is in an [`Engine`](crate::engine::Engine).
+use crate::Error;
+use crate::attribute::value::Hasher;
+use crate::memory::keys::Partition;
+use crate::query::path::Path;
+use crate::query::window::Window;
+
+/// A compiled query. The type is a marker: the state is in the matcher.
 pub trait Query: Copy + 'static {
     type Event;
     type Time: Copy;
@@ -16,7 +19,6 @@ pub trait Query: Copy + 'static {
     type Window: Window;
     type Partition: Partition<Self::Event>;
     type Match<'a>;
-    type Plan<S: Storage>: Plan<Self>;
 
     /// The query's tokens in a canonical spelling. Checkpoints store it, so it must never change.
     const TEXT: &'static str;
@@ -47,6 +49,8 @@ pub trait Paths: Query {
     type Data: Clone + Default;
     /// The aggregates that are folded on the way along a path, from its end to its start.
     type Partial: Clone + Default;
+    /// What the plan notes beside each event that it keeps.
+    type Notes: Clone + Default;
 
     /// The fewest marks that a match has, where the nodes do not ensure it.
     const SHORTEST: usize = 1;

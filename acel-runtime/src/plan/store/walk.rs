@@ -2,12 +2,12 @@
 
 use core::marker::PhantomData;
 
-use super::{Node, Record, Role, Store};
-use crate::collections::{Id, slot};
-use crate::path::{Path, Step};
+use super::{Node, Role, Store, Stored};
+use crate::memory::storage::{Buffer, Storage};
+use crate::memory::{Id, slot};
+use crate::query::path::{Path, Record, Step};
+use crate::query::window::Cutoff;
 use crate::query::{Paths, Stamp};
-use crate::storage::{Buffer, Storage};
-use crate::window::Cutoff;
 
 /// What is left to do at a node.
 #[derive(Clone, Copy, Default)]
@@ -98,7 +98,7 @@ impl<'a, Q: Paths, S: Storage> Reader<'a, Q, S> {
     }
 }
 
-impl<Q: Paths, S: Storage> Store<Q, S> {
+impl<Q: Stored, S: Storage> Store<Q, S> {
     #[inline(always)]
     pub fn read(&mut self, cutoff: &Cutoff<Q::Window>) -> (Reader<'_, Q, S>, &mut Walk<Q, S>) {
         let (records, nodes) = (self.records.slots(), self.nodes.slots());

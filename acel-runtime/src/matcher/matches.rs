@@ -2,23 +2,23 @@ use core::convert::Infallible;
 use core::fmt;
 use core::ops::ControlFlow;
 
-use crate::plan::Plan;
-use crate::query::{Own, Query};
-use crate::storage::{Heap, Storage};
-use crate::window::Cutoff;
+use crate::memory::storage::{Heap, Storage};
+use crate::plan::{Plan, Planned};
+use crate::query::Own;
+use crate::query::window::Cutoff;
 
 /// What one push completed: matches, or rows of totals.
 ///
 /// It is lazy, and dropping it costs nothing. [`for_each`](Self::for_each) lends each match, and
 /// a `for` loop gives owned ones. Their order is unspecified, but the same on every run.
 #[must_use = "the matches of this push are lost unless they are read before the next one"]
-pub struct Matches<'a, Q: Query, S: Storage = Heap> {
+pub struct Matches<'a, Q: Planned, S: Storage = Heap> {
     plan: &'a mut Q::Plan<S>,
     cutoff: Cutoff<Q::Window>,
     any: bool,
 }
 
-impl<'a, Q: Query, S: Storage> Matches<'a, Q, S> {
+impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
     #[inline(always)]
     pub(crate) fn new(plan: &'a mut Q::Plan<S>, cutoff: Cutoff<Q::Window>, any: bool) -> Self {
         Self { plan, cutoff, any }
@@ -64,13 +64,13 @@ impl<'a, Q: Query, S: Storage> Matches<'a, Q, S> {
     }
 }
 
-impl<Q: Query, S: Storage> fmt::Debug for Matches<'_, Q, S> {
+impl<Q: Planned, S: Storage> fmt::Debug for Matches<'_, Q, S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Matches").field("is_empty", &self.is_empty()).finish_non_exhaustive()
     }
 }
 
-impl<'a, Q: Own, S: Storage> IntoIterator for Matches<'a, Q, S> {
+impl<'a, Q: Own + Planned, S: Storage> IntoIterator for Matches<'a, Q, S> {
     type Item = Q::Owned;
     type IntoIter = OwnedMatches<'a, Q, S>;
 
@@ -83,9 +83,9 @@ impl<'a, Q: Own, S: Storage> IntoIterator for Matches<'a, Q, S> {
 }
 
 /// Lists [`Matches`] lazily, cloning each one's attributes.
-pub struct OwnedMatches<'a, Q: Query, S: Storage = Heap>(Matches<'a, Q, S>);
+pub struct OwnedMatches<'a, Q: Planned, S: Storage = Heap>(Matches<'a, Q, S>);
 
-impl<Q: Own, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
+impl<Q: Own + Planned, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
     type Item = Q::Owned;
 
     fn next(&mut self) -> Option<Q::Owned> {

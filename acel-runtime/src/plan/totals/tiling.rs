@@ -3,8 +3,8 @@
 use core::time::Duration;
 
 use crate::Error;
-use crate::time::{IntoSpan, Timestamp};
-use crate::window::Window;
+use crate::attribute::time::{IntoSpan, Timestamp};
+use crate::query::window::Window;
 
 /// A timestamp with a zero, from which windows are counted.
 #[diagnostic::on_unimplemented(

@@ -19,14 +19,14 @@ use tiling::Tiling;
 use weight::{Tally, Weight};
 
 use crate::Error;
-use crate::collections::{Chains, NIL};
-use crate::frontier::{Automaton, Frontier, Input, Output, Runs};
-use crate::partition::{Map, Vacant};
+use crate::attribute::value::{Hasher, hash_with};
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::{Budget, Heap};
+use crate::memory::{Chains, NIL};
 use crate::plan::Plan;
+use crate::plan::frontier::{Automaton, Frontier, Input, Output, Runs};
+use crate::query::window::{Cutoff, Tick};
 use crate::query::{KeyOf, Keys, Query};
-use crate::storage::{Budget, Heap};
-use crate::value::{Hasher, hash_with};
-use crate::window::{Cutoff, Tick};
 
 pub type Edge<Q> = <<Q as Query>::Window as Tiling>::Edge;
 

@@ -2,8 +2,8 @@
 
 use super::integer::Integer;
 use super::scaled::Scaled;
-use crate::aggregate::keep_best;
-use crate::summable::Summable;
+use crate::attribute::aggregate::keep_best;
+use crate::attribute::summable::Summable;
 
 /// A figure over the bags of a set of paths. Its default is the figure of empty bags.
 pub trait Tally: Clone + Default {
@@ -77,6 +77,11 @@ pub trait Amount {
 
     fn exact(&self) -> Self::Exact;
     fn total(exact: &Self::Exact) -> Self::Total;
+}
+
+/// Returns 0 if it compiles, as the other requirements do.
+pub const fn is_amount<T: Amount>() -> usize {
+    0
 }
 
 pub trait Exact: Tally {

@@ -13,11 +13,11 @@ mod select;
 pub use draft::Input;
 
 use crate::Error;
-use crate::collections::{Chains, NIL, Pool};
-use crate::partition::Vacant;
+use crate::attribute::value::Hasher;
+use crate::memory::keys::Vacant;
+use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::{Chains, NIL, Pool};
 use crate::query::Query;
-use crate::storage::{Budget, Buffer, Storage};
-use crate::value::Hasher;
 
 /// The target of a transition that completes a match.
 pub const ACCEPT: u32 = u32::MAX;

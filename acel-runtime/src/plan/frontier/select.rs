@@ -2,9 +2,9 @@
 
 use super::{ACCEPT, Automaton, Edge, Frontier, Move, Selection, Standing};
 use crate::Error;
-use crate::collections::NIL;
-use crate::storage::{Budget, Storage};
-use crate::window::Window;
+use crate::memory::NIL;
+use crate::memory::storage::{Budget, Storage};
+use crate::query::window::Window;
 
 impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     /// The standing of `moved` in the group that takes the output of `own`, if it still matters.

@@ -1,0 +1,17 @@
+//! Where state lives: storage, its budget, and collections over it.
+//!
+//! No crate offers collections that are built in a `const fn`, live inline or on the heap, and grow
+//! against a budget.
+
+mod chains;
+pub mod keys;
+mod pool;
+mod ring;
+pub mod storage;
+
+pub use chains::Chains;
+pub use pool::Pool;
+pub use ring::{Id, Ring, slot};
+
+/// The end of a list of 32-bit indices.
+pub const NIL: u32 = u32::MAX;
