@@ -237,7 +237,7 @@ mod explanations {
         let indexed =
             acel!(<Ev> AGG M[n <- count(B)] ((A ; B+) AS X FILTER X[same(s)]) FILTER M[n != 3] WITHIN 9).explanation();
         assert!(
-            indexed.text().contains("indexed by: same(s)")
+            indexed.text().contains("indexed by: equal s")
                 && indexed.is_constant_time()
                 && indexed.has_bounded_memory(),
             "{indexed}"

@@ -105,7 +105,7 @@ macro_rules! properties {
             #[acel(general_plan)]
             query General<Ev> { $($query)* }
         }
-        $(assert!(Chosen::explain().text().contains(concat!("plan: ", $plan)), "{}", Chosen::explain());)?
+        $(assert!(Chosen::explain().text().contains($plan), "{}", Chosen::explain());)?
         if const { $crate::is_general(Chosen::explain()) } {
             $crate::check($text, &[("fixed", Tight, pushing!(Chosen::fixed::<12>(), borrowed))]);
         } else {
@@ -114,5 +114,6 @@ macro_rules! properties {
     };
 }
 
+mod index;
 mod plans;
 mod random;

@@ -153,10 +153,6 @@ impl Transition {
             self.ops.push(Op::Require(cond));
         }
     }
-
-    pub fn is_skip(&self, kinds: usize) -> bool {
-        self.from == self.to && self.ops.is_empty() && self.items.is_empty() && self.kinds.len() == kinds
-    }
 }
 
 #[derive(Clone)]
@@ -230,6 +226,8 @@ pub struct Action {
     pub label: usize,
     /// The registers that matter afterwards. The rest are emptied, so that runs merge.
     pub keeps: Registers,
+    /// Whether it also stands for passing by the events that the index files elsewhere.
+    pub passes_other_keys: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -253,7 +251,7 @@ pub struct Program {
     pub whole: BTreeSet<usize>,
     /// The events that a closing `NOT` forbids.
     pub absence: Option<Cond>,
-    /// The attributes of each `same` that became part of the key.
+    /// The equalities that became part of the key.
     pub index: Vec<Key>,
     /// Whether two runs may give one match.
     pub is_ambiguous: bool,
@@ -280,6 +278,16 @@ impl Program {
     pub fn skipped(&self, state: State) -> Kinds {
         let skips = self.leaving(state).filter(|(edge, action)| self.stays(edge) && action.ops.is_empty());
         skips.flat_map(|(_, action)| action.kinds.iter().copied()).collect()
+    }
+
+    /// Whether a state's runs outlast an event that the index files under another key.
+    pub fn passes_other_keys(&self, state: State) -> bool {
+        self.leaving(state).any(|(_, action)| action.passes_other_keys)
+    }
+
+    /// Whether a run can be ended by an event that went to another key of the index.
+    pub fn has_gaps(&self) -> bool {
+        !self.index.is_empty() && self.working_states().skip(1).any(|state| !self.passes_other_keys(state))
     }
 
     /// The registers that some state keeps.

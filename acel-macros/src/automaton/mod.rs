@@ -29,12 +29,12 @@ const MOST_ACTIONS: usize = 2_000;
 pub fn build(query: &Query<'_>) -> Result<Program> {
     let symbols = &query.symbols;
     let (mut automaton, absence) = construct::construct(query)?;
-    let absence = absence.map(|absence| slice::condition(&absence).0);
+    let mut absence = absence.map(|absence| slice::condition(&absence).0);
     automaton.trim();
-    let index = if absence.is_none() { index::extract(query, &mut automaton) } else { Vec::new() };
+    let index = index::extract(query, &mut automaton, &mut absence);
     let late = ambiguity::late_aggregates(query, &automaton);
     let labelled = labels::label(query, &automaton, &late);
-    let (edges, actions) = slice::slice(&automaton, &labelled, absence.as_ref());
+    let (edges, actions) = slice::slice(&automaton, &labelled, absence.as_ref(), &index.skips);
     if actions.len() > MOST_ACTIONS {
         return Err(too_large(query.span));
     }
@@ -50,7 +50,7 @@ pub fn build(query: &Query<'_>) -> Result<Program> {
         whole,
         late,
         absence,
-        index,
+        index: index.keys,
         is_ambiguous: false,
         caps: BTreeMap::new(),
     };

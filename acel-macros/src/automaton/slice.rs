@@ -1,12 +1,17 @@
 //! Keeps a register only where it may be set and will be read, and drops the work on the others.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::labels::Labelled;
 use super::{Action, Automaton, Cond, Edge, FINAL, Op, Registers};
 use crate::check::Value;
 
-pub fn slice(automaton: &Automaton, labelled: &Labelled, absence: Option<&Cond>) -> (Vec<Edge>, Vec<Action>) {
+pub fn slice(
+    automaton: &Automaton,
+    labelled: &Labelled,
+    absence: Option<&Cond>,
+    skips: &BTreeSet<usize>,
+) -> (Vec<Edge>, Vec<Action>) {
     let transitions = &automaton.transitions;
     let (mut leaving, mut entering) = (vec![Vec::new(); automaton.states], vec![Vec::new(); automaton.states]);
     for (index, transition) in transitions.iter().enumerate() {
@@ -53,6 +58,7 @@ pub fn slice(automaton: &Automaton, labelled: &Labelled, absence: Option<&Cond>)
             ops,
             label: labelled.of[index],
             keeps: kept[transition.to].clone(),
+            passes_other_keys: skips.contains(&index),
         };
         let action = *numbers.entry(action).or_insert_with_key(|action| {
             actions.push(action.clone());

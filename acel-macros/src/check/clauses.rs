@@ -102,9 +102,9 @@ impl Checker<'_> {
                 let kind = &schema.variants[kind].name;
                 self.error(span, format!("`{kind}` has no `{text}`, so it is in no partition and could never match; add the attribute, or partition by another"));
             }
-            let fields: BTreeSet<_> =
-                (0..schema.variants.len()).filter(has_all).filter_map(|kind| schema.field_of(kind, text)).collect();
-            let mut types = fields.iter().map(|&field| self.symbols.ty(&Value::Field(field)));
+            let kinds = (0..schema.variants.len()).filter(has_all);
+            let fields: BTreeMap<_, _> = kinds.filter_map(|kind| Some((kind, schema.field_of(kind, text)?))).collect();
+            let mut types = fields.values().map(|&field| self.symbols.ty(&Value::Field(field)));
             let Some(ty) = types.next() else {
                 if self.errors.is_empty() && names.iter().all(|name| known.contains(name.text.as_str())) {
                     self.error(name.span, "no event type has all of these attributes");
@@ -119,7 +119,7 @@ impl Checker<'_> {
             }
             // Hashing would fall back on a scan, which a partition must not do silently.
             let ty = self.require(ty, Bound::Key, name.span);
-            keys.push(Key { name: text.clone(), ty, fields: fields.into_iter().collect() });
+            keys.push(Key { name: text.clone(), ty, fields });
         }
         keys
     }

@@ -125,13 +125,10 @@ impl Checker<'_> {
             .and_then(|(function, argument)| Some((function, name_of(argument)?)))
         {
             Some((function, attribute)) => {
-                let role = if function == "same" && !is_optional {
-                    Role::Same(attribute.text.clone())
-                } else {
-                    Role::Neighbour
-                };
-                let (own, previous) =
-                    (Operand::Own(attribute.text.clone()), names.remember(self, &variable.text, &attribute, role).0);
+                let (own, previous) = (
+                    Operand::Own(attribute.text.clone()),
+                    names.remember(self, &variable.text, &attribute, Role::Neighbour).0,
+                );
                 names.uses_previous = true;
                 match function {
                     "same" => Logic::Same(own, previous),

@@ -12,7 +12,7 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Lit, Member, Token, UnOp};
 
-use super::{Checker, Function, Input, Logic, Operand, Threshold, Ty};
+use super::{Checker, Comparison, Function, Input, Logic, Operand, Threshold, Ty};
 use crate::suggest::nearest;
 use crate::syntax::{Name, TYPE, readable};
 
@@ -84,18 +84,28 @@ impl Checker<'_> {
         let (mut body, mut rewriter) = (expression.clone(), Rewriter::new(self, names));
         rewriter.visit_expr_mut(&mut body);
         let Rewriter { inputs, typed, parameters, .. } = rewriter;
-        (
-            Function {
-                body,
-                inputs: typed,
-                parameters,
-                output,
-                text: readable(expression),
-                threshold: threshold(expression),
-            },
-            inputs,
-        )
+        let is_place = |side: &Expr| matches!(bare(side), Expr::Verbatim(_));
+        let comparison = match bare(&body) {
+            Expr::Binary(binary) if typed.len() == 2 && is_place(&binary.left) && is_place(&binary.right) => {
+                comparison(binary.op)
+            }
+            _ => None,
+        };
+        let (text, threshold) = (readable(expression), threshold(expression));
+        (Function { body, inputs: typed, parameters, output, text, threshold, comparison }, inputs)
     }
+}
+
+fn comparison(operator: BinOp) -> Option<Comparison> {
+    Some(match operator {
+        BinOp::Lt(_) => Comparison::Less,
+        BinOp::Le(_) => Comparison::AtMost,
+        BinOp::Eq(_) => Comparison::Equal,
+        BinOp::Ne(_) => Comparison::Unequal,
+        BinOp::Ge(_) => Comparison::AtLeast,
+        BinOp::Gt(_) => Comparison::Greater,
+        _ => return None,
+    })
 }
 
 fn threshold(expression: &Expr) -> Option<Threshold> {
@@ -104,18 +114,12 @@ fn threshold(expression: &Expr) -> Option<Threshold> {
         Expr::Lit(syn::ExprLit { lit: Lit::Int(literal), .. }) => literal.base10_parse::<u32>().ok().map(u64::from),
         _ => None,
     };
-    let (literal, is_reversed) = match (name_of(&binary.left), name_of(&binary.right)) {
-        (Some(_), None) => (literal(&binary.right)?, false),
-        (None, Some(_)) => (literal(&binary.left)?, true),
-        _ => return None,
-    };
-    let at_least = match (binary.op, is_reversed) {
-        (BinOp::Ge(_), false) | (BinOp::Le(_), true) => Some(literal),
-        (BinOp::Gt(_), false) | (BinOp::Lt(_), true) => Some(literal + 1),
-        (BinOp::Ge(_) | BinOp::Gt(_) | BinOp::Le(_) | BinOp::Lt(_) | BinOp::Eq(_) | BinOp::Ne(_), _) => None,
-        _ => return None,
-    };
-    Some(Threshold { literal, at_least })
+    let comparison = comparison(binary.op)?;
+    match (name_of(&binary.left), name_of(&binary.right)) {
+        (Some(_), None) => Some(Threshold { literal: literal(&binary.right)?, comparison }),
+        (None, Some(_)) => Some(Threshold { literal: literal(&binary.left)?, comparison: comparison.reversed() }),
+        _ => None,
+    }
 }
 
 /// Replaces each attribute by `(*input)`: a place of its declared type, which nothing has cloned.

@@ -101,8 +101,6 @@ pub enum Holds {
 pub enum Role {
     /// Remembers the previous event, for a test that the first event always passes.
     Neighbour,
-    /// The same, for a `same` of this attribute that every match must pass.
-    Same(String),
     Aggregate(AggregateId),
     Other,
 }
@@ -160,13 +158,49 @@ pub struct Function {
     pub text: String,
     /// Set if it compares its one input with an integer literal.
     pub threshold: Option<Threshold>,
+    /// Set if it compares its two inputs with each other.
+    pub comparison: Option<Comparison>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Comparison {
+    /// The same comparison, with its sides exchanged.
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+            Self::Equal | Self::Unequal => self,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub struct Threshold {
     pub literal: u64,
+    /// With the input on the left.
+    pub comparison: Comparison,
+}
+
+impl Threshold {
     /// The least value that passes, if all greater ones do.
-    pub at_least: Option<u64>,
+    pub fn at_least(self) -> Option<u64> {
+        match self.comparison {
+            Comparison::AtLeast => Some(self.literal),
+            Comparison::Greater => Some(self.literal + 1),
+            _ => None,
+        }
+    }
 }
 
 pub enum Pattern {
@@ -272,7 +306,8 @@ pub struct Clauses {
 pub struct Key {
     pub name: String,
     pub ty: Ty,
-    pub fields: Vec<FieldId>,
+    /// The attribute that each event type is filed under.
+    pub fields: BTreeMap<Kind, FieldId>,
 }
 
 /// `WITHIN`, or `WINDOW` if there are totals.

@@ -59,6 +59,11 @@ impl Ty {
         SIGNED.iter().chain(&UNSIGNED).any(|name| self.is(name))
     }
 
+    /// Whether the name alone shows that no value is unequal to itself, as NaN is.
+    pub fn equals_itself(&self) -> bool {
+        self.is_integer() || ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name))
+    }
+
     /// Whether the name alone shows that values cannot be added.
     pub fn is_surely_no_number(&self) -> bool {
         ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name)) || self.name.starts_with("Vec<")

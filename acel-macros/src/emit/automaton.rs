@@ -9,7 +9,7 @@ use super::ops::register;
 use super::{Emitter, number};
 use crate::automaton::{Cond, FINAL, Kinds, Label, Registers, State, same_label};
 use crate::check::{Holds, Value};
-use crate::plan::{has_gaps, ranks_next};
+use crate::plan::ranks_next;
 use crate::syntax::Strategy;
 
 /// Event types past the 63rd share a bit, which only costs them a look.
@@ -65,14 +65,12 @@ impl Emitter<'_> {
         );
         let wakes: Vec<u64> = program.working_states().map(|state| self.wakes(state)).collect();
         let relevant = wakes.iter().fold(0, |all, bits| all | bits);
-        let kinds = self.query.symbols.schema.variants.len();
-        let waiting = program.working_states().filter(|&state| program.skipped(state).len() == kinds).map(numbered);
+        let waiting = program.working_states().filter(|&state| program.passes_other_keys(state)).map(numbered);
         let selection = match self.query.clauses.strategy {
             Strategy::Next if ranks_next(self.query, program) => format_ident!("RankedNext"),
             strategy => format_ident!("{}", format!("{strategy:?}")),
         };
-        let (ambiguous, absence, gaps) =
-            (program.is_ambiguous, program.absence.is_some(), has_gaps(self.query, program));
+        let (ambiguous, absence, gaps) = (program.is_ambiguous, program.absence.is_some(), program.has_gaps());
         let (holds, has_values) =
             (self.is_label(|label| !label.holds.is_empty()), self.is_label(|label| !label.stored().is_empty()));
         let (identity, outputs) = (self.register_identity(&registers), self.output_identity());

@@ -1,13 +1,17 @@
 //! The key, the window and the choice of plan.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::ops::getter;
 use super::{Emitter, public_name};
+use crate::automaton::Kinds;
 use crate::check::{Function, Key, Value};
 use crate::plan::Plan;
+use crate::schema::FieldId;
 use crate::syntax::canonical;
 
 impl Emitter<'_> {
@@ -16,8 +20,18 @@ impl Emitter<'_> {
     }
 
     fn read_key(&self, key: &Key) -> TokenStream {
-        let (rt, getters) = (&self.rt, key.fields.iter().map(|&field| getter(field)));
-        quote!(#rt::None #(.or(event.#getters()))*)
+        let mut users = BTreeMap::<FieldId, Kinds>::new();
+        for (&kind, &field) in &key.fields {
+            users.entry(field).or_default().insert(kind);
+        }
+        let (rt, variants) = (&self.rt, &self.query.symbols.schema.variants);
+        let reads = users.iter().map(|(field, kinds)| {
+            let (getter, is_kind) = (getter(*field), self.is_kind(kinds));
+            let others_have_it =
+                key.fields.iter().any(|(&kind, own)| own != field && variants[kind].fields.contains(field));
+            if others_have_it { quote!(event.#getter().filter(|_| #is_kind)) } else { quote!(event.#getter()) }
+        });
+        quote!(#rt::None #(.or(#reads))*)
     }
 
     pub(super) fn time(&self) -> TokenStream {
@@ -107,6 +121,7 @@ impl Emitter<'_> {
         let route = clauses.partition.iter().map(|key| self.hash(&self.read_key(key)));
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
+        let indexed = !self.program.index.is_empty();
         quote! {
             #key
 
@@ -125,6 +140,7 @@ impl Emitter<'_> {
                 const TEXT: &'static str = #text;
                 const CONSUME: bool = #consume;
                 const PARTITIONED: bool = #partitioned;
+                const INDEXED: bool = #indexed;
                 const LITERAL_WINDOW: bool = #is_literal;
 
                 #[inline]

@@ -10,7 +10,7 @@ use crate::check::{Call, Fold, Key, Value};
 
 impl Emitter<'_> {
     fn is_optional(&self, key: &Key) -> bool {
-        key.fields.iter().any(|&field| self.query.symbols.schema.fields[field].optional)
+        key.fields.values().any(|&field| self.query.symbols.schema.fields[field].optional)
     }
 
     /// The type that tallies a total, and the type of its result.

@@ -88,7 +88,7 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
         .partition
         .iter()
         .map(|key| key.name.clone())
-        .chain(program.index.iter().map(|key| format!("same({})", key.name)))
+        .chain(program.index.iter().map(|key| format!("equal {}", key.name)))
         .collect();
     summary.extend((!keys.is_empty()).then(|| ("indexed by", keys.join(", "))));
     let totals: Vec<_> = query.clauses.totals.iter().map(|call| format!("{} <- {}", call.name, call.text)).collect();

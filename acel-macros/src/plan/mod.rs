@@ -40,21 +40,13 @@ pub fn choose(query: &Query<'_>, program: &Program, general: bool) -> Plan {
     }
     let is_simple = !general
         && !program.is_ambiguous
-        && !has_gaps(query, program)
+        && !program.has_gaps()
+        && (program.index.is_empty() || !query.clauses.consume)
         && program.labels.iter().all(|label| label.stored().is_empty());
     is_simple
         .then(|| sequence::recognise(query, program).or_else(|| run::recognise(query, program)))
         .flatten()
         .unwrap_or(Plan::General)
-}
-
-/// Whether a run can be broken by an event that went to another key of the index.
-pub fn has_gaps(query: &Query<'_>, program: &Program) -> bool {
-    !program.index.is_empty()
-        && program
-            .working_states()
-            .skip(1)
-            .any(|state| program.skipped(state).len() < query.symbols.schema.variants.len())
 }
 
 /// `NEXT` by rivals would carry every configuration of a start in each of its groups.

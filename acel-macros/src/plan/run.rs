@@ -16,7 +16,7 @@ pub fn recognise(query: &Query<'_>, program: &Program) -> Option<Plan> {
     {
         return None;
     }
-    let is_neighbour = |register: &usize| matches!(symbols.registers[*register].role, Role::Neighbour | Role::Same(_));
+    let is_neighbour = |register: &usize| symbols.registers[*register].role == Role::Neighbour;
     let (previous, counts): (Registers, Registers) = program.registers().into_iter().partition(is_neighbour);
 
     let (mut continuing, mut ending, mut least_counts) =
@@ -67,7 +67,7 @@ fn without_counts(query: &Query<'_>, program: &Program, ops: &mut Vec<Op>, count
                 Op::Require(Cond::Returns(function, arguments, true))
                     if arguments == [Argument::Value(Value::Register(result))] =>
                 {
-                    least = least.max(symbols.functions[function].threshold?.at_least?.max(1));
+                    least = least.max(symbols.functions[function].threshold?.at_least()?.max(1));
                 }
                 _ => return None,
             }

@@ -7,8 +7,8 @@ use crate::attribute::value::{Hasher, hash_with};
 use crate::memory::Chains;
 use crate::memory::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
 
-/// The attributes by which state is looked up: those of `PARTITION BY`, then those of a `same`
-/// that spans the whole match.
+/// The attributes by which state is looked up: those of `PARTITION BY`, then those that
+/// are equal throughout a match.
 pub trait Key<E>: Clone {
     fn of(event: &E) -> Self;
     fn is_of(&self, event: &E) -> bool;

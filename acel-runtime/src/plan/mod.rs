@@ -59,7 +59,7 @@ pub trait Plan<Q: Query>: Clone {
     }
 
     /// Ends the runs of the event's partition, as `CONSUME` does.
-    fn consume(&mut self, _: &Q::Event) {}
+    fn consume(&mut self, _event: &Q::Event, _at: u64) {}
 
     /// The numbers of live keys and of stored events.
     fn census(&self, cutoff: &Cutoff<Q::Window>) -> (usize, usize);

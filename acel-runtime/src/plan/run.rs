@@ -148,7 +148,7 @@ impl<Q: Neighbours, S: Storage> Plan<Q> for Run<Q, S> {
         ControlFlow::Continue(())
     }
 
-    fn consume(&mut self, event: &Q::Event) {
+    fn consume(&mut self, event: &Q::Event, _: u64) {
         if let Ok(slot) = self.keys.find(event) {
             *self.keys.get_mut(slot) = Latest::VACANT;
         }

@@ -210,7 +210,7 @@ impl<Q: Steps, S: Storage, const K: usize> Plan<Q> for Sequence<Q, S, K> {
         if const { Q::REPEATS == 0 } { self.list(cutoff, visit) } else { self.list_with_stack(cutoff, visit) }
     }
 
-    fn consume(&mut self, event: &Q::Event) {
+    fn consume(&mut self, event: &Q::Event, _: u64) {
         if let Ok(slot) = self.keys.find(event) {
             self.keys.get_mut(slot).waiting = 0;
         }

@@ -24,6 +24,8 @@ pub trait Query: Copy + 'static {
     const TEXT: &'static str;
     const CONSUME: bool;
     const PARTITIONED: bool;
+    /// Whether equalities between steps are part of the key, so that a partition has many keys.
+    const INDEXED: bool;
     /// Whether the window is a literal, which is better folded into the code than stored.
     const LITERAL_WINDOW: bool;
 

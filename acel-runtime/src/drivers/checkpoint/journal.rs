@@ -136,7 +136,7 @@ where
             let _reported_before = engine.push_at(at, &event)?;
             // The match that consumed may have begun before the stored events do.
             if consumes {
-                engine.plan.consume(&event);
+                engine.plan.consume(&event, at);
             }
             restored.events.push_back((event, consumes));
         }

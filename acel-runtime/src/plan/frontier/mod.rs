@@ -60,7 +60,7 @@ pub trait Automaton: Query {
     const SELECTION: Selection;
     const AMBIGUOUS: bool;
     const ABSENCE: bool;
-    /// Whether keys hold the attributes of a `same`, so that other keys' events lie between theirs.
+    /// Whether an event that the index files under another key can end a run.
     const GAPS: bool;
     /// For each state, the event types that do anything but pass it by, as bits of [`Self::kind`].
     const WAKES: &'static [u64];
@@ -68,7 +68,7 @@ pub trait Automaton: Query {
     const RELEVANT: u64;
 
     fn kind(event: &Self::Event) -> u64;
-    /// Whether a state passes by every event that it does not take.
+    /// Whether a state passes such events by.
     fn waits(state: u32) -> bool;
     /// Whether a variable holds anything at a label.
     fn holds(label: u16) -> bool;
@@ -135,6 +135,11 @@ impl Vacant for Runs {
 impl Runs {
     pub fn is_empty(&self) -> bool {
         self.first == NIL
+    }
+
+    /// Whether the key has had no event from `position` on.
+    pub fn is_quiet_since(&self, position: u64) -> bool {
+        self.resumes <= position
     }
 }
 

@@ -36,17 +36,27 @@ impl<Q: Recording> Vacant for KeyState<Q> {
     const VACANT: Self = Self { runs: Runs::VACANT, waiting: Past { node: 0, start: Q::Window::ORIGIN } };
 }
 
+impl<Q: Recording> KeyState<Q> {
+    fn is_consumed(&self, consumed: u64) -> bool {
+        Q::CONSUME && Q::INDEXED && self.runs.is_quiet_since(consumed)
+    }
+}
+
 /// Everything that links into the store.
 #[derive(Clone)]
 struct Live<Q: Recording, S: Storage> {
     keys: Keys<Q, KeyState<Q>, S>,
     frontier: Frontier<Q, S, Past<Stamp<Q>>>,
     absences: Absences<Q, Q::Absences<S>>,
+    /// The position after the last match. With an index, `CONSUME` ends the runs of the other keys
+    /// only when those are next looked at.
+    consumed: u64,
 }
 
 impl<Q: Recording, S: Storage> Live<Q, S> {
     fn is_live(&self, key: &KeyState<Q>, cutoff: &Cutoff<Q::Window>) -> bool {
-        key.waiting.is_live(cutoff) || self.frontier.census(&key.runs, |past| past.is_live(cutoff)).0 > 0
+        let has_runs = self.frontier.census(&key.runs, |past| past.is_live(cutoff)).0 > 0;
+        key.waiting.is_live(cutoff) || (has_runs && !key.is_consumed(self.consumed))
     }
 
     /// The matches that the draft leaves waiting.
@@ -64,6 +74,9 @@ impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
             self.absences.expire(cutoff, budget);
         }
         self.keys.sweep(everything, budget, |key| {
+            if key.is_consumed(self.consumed) {
+                self.frontier.clear(&mut key.runs);
+            }
             // One live group is proof enough, and the next event of the key drops the others.
             if everything || !self.frontier.newest(&key.runs).is_some_and(|past| past.is_live(cutoff)) {
                 self.frontier.retain(&mut key.runs, |past| past.is_live(cutoff));
@@ -74,7 +87,11 @@ impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
 
     fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
         for slot in 0..self.keys.len() {
-            self.frontier.retain(&mut self.keys.get_mut(slot).runs, |past| {
+            let key = self.keys.get_mut(slot);
+            if key.is_consumed(self.consumed) {
+                self.frontier.clear(&mut key.runs);
+            }
+            self.frontier.retain(&mut key.runs, |past| {
                 past.visit(cutoff, &mut visit);
                 true
             });
@@ -213,6 +230,11 @@ impl<Q: Recording, S: Storage> General<Q, S> {
         }
         loop {
             let found = self.live.keys.find(event);
+            if let Ok(slot) = found
+                && self.live.keys.get(slot).is_consumed(self.live.consumed)
+            {
+                self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
+            }
             let runs = found.map_or(Runs::VACANT, |slot| self.live.keys.get(slot).runs);
             let is_woken = Frontier::<Q, S, Past<Stamp<Q>>>::is_woken(&runs, event);
             let mut need = Need::default();
@@ -258,7 +280,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                     self.live.frontier.commit(&mut self.live.keys.get_mut(slot).runs, tick.at);
                 }
                 if Q::CONSUME && self.root != 0 {
-                    self.consume(event);
+                    self.consume(event, tick.at);
                 }
             }
             return Ok(());
@@ -269,7 +291,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
 impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     const EMPTY: Self = Self {
         store: Store::EMPTY,
-        live: Live { keys: Map::EMPTY, frontier: Frontier::EMPTY, absences: Absences::EMPTY },
+        live: Live { keys: Map::EMPTY, frontier: Frontier::EMPTY, absences: Absences::EMPTY, consumed: 0 },
         root: 0,
     };
 
@@ -317,7 +339,8 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         Some(self.store.current())
     }
 
-    fn consume(&mut self, event: &Q::Event) {
+    fn consume(&mut self, event: &Q::Event, at: u64) {
+        self.live.consumed = at + 1;
         if let Ok(slot) = self.live.keys.find(event) {
             self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
         }
