@@ -228,7 +228,7 @@ mod explanations {
     fn the_cost_names_its_cause() {
         let rising = acel!(<Ev> A ; B+ FILTER B[increasing(x)]).explanation();
         assert!(
-            rising.text().contains("grows with the number of distinct values of the last B.x, for B[increasing(x)]"),
+            rising.text().contains("which a closing event searches to test the last B.x, for B[increasing(x)]"),
             "{rising}"
         );
         assert!(rising.text().contains(": i32, the last B.x") && rising.text().contains("can grow without bound"));
@@ -322,7 +322,7 @@ mod automata {
                 WINDOW 6 SLIDE 2 TOTAL n <- count(*)
             }
         }
-        assert!(Plain::explain().text().contains("plan: sequence"));
+        assert!(Plain::explain().text().contains("plan: trellis"));
         assert_same(Plain::new, || acel!(<Ev> A ; B WITHIN 5 SELECT NEXT));
         assert_same(Twice::new, || acel!(<Ev> A ; B WINDOW 6 SLIDE 2 TOTAL n <- count(*)));
     }

@@ -13,8 +13,11 @@ mod explain;
 mod mutation_tests;
 mod plan;
 mod schema;
+#[cfg(test)]
+mod snapshot_tests;
 mod suggest;
 mod syntax;
+mod table;
 
 use proc_macro::TokenStream;
 

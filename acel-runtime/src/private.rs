@@ -4,6 +4,7 @@
 pub use alloc::vec::Vec;
 pub use core::clone::Clone;
 pub use core::default::Default;
+pub use core::ops::ControlFlow;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{self, Ok};
 pub use core::{fmt, matches};
@@ -17,30 +18,33 @@ pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Last, Max
 pub use crate::attribute::requirement::*;
 pub use crate::attribute::time::NO_TIME;
 pub use crate::attribute::value::{
-    CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing, less,
-    present, same,
+    CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing,
+    is_stray, less, order, present, same,
 };
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
 pub use crate::memory::keys::{ByKey, Key, Whole};
 pub use crate::plan::Planned;
-pub use crate::plan::deadline::Deadline;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
+pub use crate::plan::general::store::Upkeep;
 pub use crate::plan::general::{General, Recording};
-pub use crate::plan::run::{Neighbours, Run};
-pub use crate::plan::sequence::{NoStep, Sequence, StepAfter, Steps};
-pub use crate::plan::store::Upkeep;
+pub use crate::plan::table::{Move, State, Table, Waits};
 #[cfg(feature = "totals")]
 pub use crate::plan::totals::{
     Edge, NeedsHeap, Totalling, Totals,
+    by_frontier::ByFrontier,
+    by_table::{ByTable, Passing, Tallied},
     tiling::Tiles,
     weight::{Amount, Averaged, Extremes, Summed, Weight, average, is_amount},
 };
+pub use crate::plan::trellis::log::{Link, Place, Slot, Trail, kept_at};
+pub use crate::plan::trellis::search::{Candidate, Lister, Run, Track, backward::Backward, forward::Forward};
+pub use crate::plan::trellis::{Deferral, Logged, Pick, Starts, Trellis};
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
-pub use crate::query::path::{Mark, Path};
+pub use crate::query::path::{Mark, Path, Record, Step};
 pub use crate::query::window::{LastEvents, LastSpan, Unbounded};
-pub use crate::query::{KeyOf, Own, Paths, Query, Time};
+pub use crate::query::{Keeps, KeyOf, Own, Paths, Query, Time};
 pub use crate::{
     __if_alloc as if_alloc, __if_serde as if_serde, __with_totals as with_totals, Aggregate, Bag, Compiled, Error,
     Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage, Summable, Timestamp, Variable,

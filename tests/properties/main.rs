@@ -17,35 +17,50 @@ enum Room {
     Tight,
 }
 
+type Named<'a> = (&'a str, Room, &'a dyn Fn() -> Push<'static>);
+
+/// The events that a matcher accepts, and its results.
+fn run((name, room, new): &Named<'_>, events: &[Ev]) -> (Vec<Ev>, Vec<String>) {
+    let (mut push, mut accepted, mut found) = (new(), Vec::new(), Vec::new());
+    for event in events {
+        match push(event) {
+            Ok(results) => found.extend(results.into_iter().map(|result| serde_json::json!([accepted.len(), result]))),
+            Err(acel::Error::StorageFull { .. } | acel::Error::LimitReached { .. }) if *room == Room::Tight => continue,
+            Err(error) => panic!("{name}: {error}"),
+        }
+        accepted.push(event.clone());
+    }
+    (accepted, canonical(found))
+}
+
 /// A refused event must leave no trace, so the results are those of the events that were accepted.
-fn check(text: &str, matchers: &[(&str, Room, &dyn Fn() -> Push<'static>)]) {
+fn agree(matchers: &[Named<'_>], events: &[Ev], seed: u64, expected: impl Fn(&[Ev]) -> Vec<String>) -> usize {
+    let whole = expected(events);
+    for matcher in matchers {
+        let (accepted, found) = run(matcher, events);
+        let expected = if accepted == events { whole.clone() } else { expected(&accepted) };
+        assert_eq!(found, expected, "{}, seed {seed}", matcher.0);
+    }
+    whole.len()
+}
+
+fn check(text: &str, matchers: &[Named<'_>]) {
     let (query, mut total) = (oracle::Query::parse(text), 0);
     for seed in 0..400 {
         if seed >= 12 && total > 0 {
             break;
         }
         let events = stream(seed, if query.window.is_some() { 30 } else { 9 });
-        let expected = canonical(oracle::evaluate(&query, &events));
-        total += expected.len();
-        for (name, room, new) in matchers {
-            let (mut push, mut accepted, mut found) = (new(), Vec::new(), Vec::new());
-            for event in &events {
-                match push(event) {
-                    Ok(results) => {
-                        found.extend(results.into_iter().map(|result| serde_json::json!([accepted.len(), result])))
-                    }
-                    Err(acel::Error::StorageFull { .. } | acel::Error::LimitReached { .. }) if *room == Room::Tight => {
-                        continue;
-                    }
-                    Err(error) => panic!("{name}, seed {seed}: {error}"),
-                }
-                accepted.push(event.clone());
-            }
-            let expected = if accepted == events { &expected } else { &canonical(oracle::evaluate(&query, &accepted)) };
-            assert_eq!(&canonical(found), expected, "{name}, seed {seed}");
-        }
+        total += agree(matchers, &events, seed, |events| canonical(oracle::evaluate(&query, events)));
     }
     assert!(total > 0, "no stream had a result");
+
+    // Storage is only reused on streams that are too long for the evaluator, so the general plan stands in.
+    if let [others @ .., general @ ("general", ..)] = matchers
+        && (query.window.is_some() || text.contains("SELECT") && !text.contains("MAX"))
+    {
+        agree(others, &stream(400, 250), 400, |events| run(general, events).1);
+    }
 }
 
 /// As a constant, it spares the compiler a second copy of the general plan.
@@ -75,45 +90,47 @@ macro_rules! pushing {
     }};
 }
 
-/// A test for each query. `plan` names the plan that it must get, and runs the general one too.
+/// A test for each query: on its own plan, within a limit, on the general plan and, unless it is
+/// `heap`, on fixed storage. Its explanation must contain the text that follows.
 macro_rules! properties {
-    ($kind:ident $($plan:literal)?: $($name:ident { $($query:tt)* })*) => {
-        properties!(@each $kind [$($plan)?] $($name { $($query)* })*);
+    ($storage:ident $($text:literal)?: $($name:ident { $($query:tt)* })*) => {
+        properties!(@each $storage [$($text)?] $($name { $($query)* })*);
     };
-    (@each $kind:ident $plan:tt $($name:ident { $($query:tt)* })*) => {$(
+    (@each $storage:ident $text:tt $($name:ident { $($query:tt)* })*) => {$(
         #[test]
         fn $name() {
             use $crate::{Ev, Room::*};
-            acel::acel! { query Chosen<Ev> { $($query)* } }
+            acel::acel! {
+                query Chosen<Ev> { $($query)* }
+                #[acel(general_plan)]
+                query General<Ev> { $($query)* }
+            }
+            let texts: &[&str] = &$text;
+            assert!(texts.iter().all(|text| Chosen::explain().text().contains(text)), "{}", Chosen::explain());
             let limited = || {
                 let mut matcher = Chosen::new();
                 matcher.set_limit(2500);
                 matcher
             };
-            let text = stringify!($($query)*);
-            $crate::check(text, &[
+            let matchers: [$crate::Named<'_>; 5] = [
                 ("borrowed", Ample, pushing!(Chosen::new(), borrowed)),
                 ("owned", Ample, pushing!(Chosen::new(), owned)),
                 ("limited", Tight, pushing!(limited(), borrowed)),
-            ]);
-            properties!(@$kind text $plan $($query)*);
+                ("fixed", Tight, properties!(@$storage)),
+                if const { $crate::is_general(Chosen::explain()) } {
+                    ("chosen", Ample, pushing!(Chosen::new(), owned))
+                } else {
+                    ("general", Ample, pushing!(General::new(), owned))
+                },
+            ];
+            $crate::check(stringify!($($query)*), &matchers);
         }
     )*};
-    (@heap $($rest:tt)*) => {};
-    (@fixed $text:ident [$($plan:literal)?] $($query:tt)*) => {
-        acel::acel! {
-            #[acel(general_plan)]
-            query General<Ev> { $($query)* }
-        }
-        $(assert!(Chosen::explain().text().contains($plan), "{}", Chosen::explain());)?
-        if const { $crate::is_general(Chosen::explain()) } {
-            $crate::check($text, &[("fixed", Tight, pushing!(Chosen::fixed::<12>(), borrowed))]);
-        } else {
-            $crate::check($text, &[("fixed", Tight, pushing!(Chosen::fixed::<12>(), borrowed)), ("general", Ample, pushing!(General::new(), borrowed))]);
-        }
-    };
+    (@heap) => { pushing!(Chosen::new(), owned) };
+    (@fixed) => { pushing!(Chosen::fixed::<12>(), borrowed) };
 }
 
 mod index;
 mod plans;
 mod random;
+mod searches;

@@ -38,6 +38,8 @@ pub enum Cond {
     Fires(Kinds, Vec<Op>),
     /// As many hold on the left as on the right.
     SameCount(Vec<Cond>, Vec<Cond>),
+    /// One of a table's tests, which has been evaluated already.
+    Test(usize),
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -119,7 +121,7 @@ impl Cond {
 
     pub fn visit(&self, visit: &mut Visitor<'_>) {
         match self {
-            Self::Const(_) => {}
+            Self::Const(_) | Self::Test(_) => {}
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.visit(visit)),
             Self::SameCount(left, right) => left.iter().chain(right).for_each(|part| part.visit(visit)),
             Self::Not(inner) => inner.visit(visit),
@@ -135,6 +137,11 @@ impl Cond {
             Self::Fires(_, ops) => ops.iter().for_each(|op| op.visit(visit)),
         }
     }
+}
+
+/// The parts of a condition that must all hold.
+pub fn conjuncts(cond: &Cond) -> Vec<&Cond> {
+    if let Cond::All(parts) = cond { parts.iter().flat_map(conjuncts).collect() } else { vec![cond] }
 }
 
 #[derive(Clone)]
@@ -238,6 +245,7 @@ pub struct Edge {
 }
 
 /// The automaton as it is run.
+#[derive(Clone)]
 pub struct Program {
     pub states: usize,
     /// Sorted.

@@ -19,6 +19,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use equality::same_label;
 pub use ir::*;
+pub use merge::merge;
+pub use slice::depended_on;
 use syn::{Error, Result};
 
 use crate::check::{Fold, Query, Value};

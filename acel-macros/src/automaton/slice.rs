@@ -38,7 +38,10 @@ pub fn slice(
     let mut kept = vec![Registers::new(); automaton.states];
     kept[FINAL] = absence.map_or_else(Registers::new, |absence| &condition(absence).1 & &set[FINAL]);
     let sliced = |index: usize, kept: &[Registers]| {
-        ops(&transitions[index].ops, &kept[transitions[index].to] | &labelled.labels[labelled.of[index]].stored())
+        depended_on(
+            &transitions[index].ops,
+            &kept[transitions[index].to] | &labelled.labels[labelled.of[index]].stored(),
+        )
     };
     pending.extend(0..transitions.len());
     while let Some(index) = pending.pop() {
@@ -70,7 +73,7 @@ pub fn slice(
 }
 
 /// The operations that a guard or `wanted` depends on, and the registers that they read.
-fn ops(all: &[Op], mut wanted: Registers) -> (Vec<Op>, Registers) {
+pub fn depended_on(all: &[Op], mut wanted: Registers) -> (Vec<Op>, Registers) {
     let mut kept = Vec::new();
     for op in all.iter().rev() {
         if op.written().is_some_and(|register| !wanted.contains(&register)) {
@@ -93,7 +96,7 @@ pub fn condition(cond: &Cond) -> (Cond, Registers) {
         Cond::All(parts) => Cond::All(each(parts)),
         Cond::Any(parts) => Cond::Any(each(parts)),
         Cond::Not(inner) => condition(inner).0.negated(),
-        Cond::Fires(kinds, inner) => Cond::Fires(kinds.clone(), ops(inner, Registers::new()).0),
+        Cond::Fires(kinds, inner) => Cond::Fires(kinds.clone(), depended_on(inner, Registers::new()).0),
         cond => cond.clone(),
     };
     let reads = Op::Require(sliced.clone()).reads();

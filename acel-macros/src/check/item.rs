@@ -13,6 +13,11 @@ pub enum Value {
     Unit,
     /// An attribute of the event that is being read.
     Field(FieldId),
+    /// An attribute of the key's event so many before that one.
+    Recent {
+        age: usize,
+        field: FieldId,
+    },
     Register(RegisterId),
     /// The result of the aggregate that a register folds.
     Folded(RegisterId),

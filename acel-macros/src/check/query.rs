@@ -35,7 +35,9 @@ pub struct Symbols<'a> {
 impl Symbols<'_> {
     pub fn ty(&self, value: &Value) -> Ty {
         match *value {
-            Value::Field(field) => Ty::new(&self.schema.fields[field].ty, Form::Field(field)),
+            Value::Field(field) | Value::Recent { field, .. } => {
+                Ty::new(&self.schema.fields[field].ty, Form::Field(field))
+            }
             Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) | Value::Folded(id) => {
                 match &self.registers[id].holds {
                     Holds::Value(ty) => ty.clone(),
@@ -52,7 +54,7 @@ impl Symbols<'_> {
     pub fn is_nullable(&self, value: &Value) -> bool {
         match *value {
             Value::Unit => false,
-            Value::Field(field) => self.schema.fields[field].optional,
+            Value::Field(field) | Value::Recent { field, .. } => self.schema.fields[field].optional,
             Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) => self.registers[id].nullable,
             Value::Late(aggregate) => self.registers[self.aggregates[aggregate].result].nullable,
             Value::Null | Value::Folded(_) | Value::Call(..) => true,
@@ -193,6 +195,17 @@ pub struct Threshold {
 }
 
 impl Threshold {
+    pub fn passes(self, value: u64) -> bool {
+        match self.comparison {
+            Comparison::Less => value < self.literal,
+            Comparison::AtMost => value <= self.literal,
+            Comparison::Equal => value == self.literal,
+            Comparison::Unequal => value != self.literal,
+            Comparison::AtLeast => value >= self.literal,
+            Comparison::Greater => value > self.literal,
+        }
+    }
+
     /// The least value that passes, if all greater ones do.
     pub fn at_least(self) -> Option<u64> {
         match self.comparison {
@@ -303,6 +316,7 @@ pub struct Clauses {
     pub totals: Vec<Call>,
 }
 
+#[derive(Clone)]
 pub struct Key {
     pub name: String,
     pub ty: Ty,

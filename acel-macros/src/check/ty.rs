@@ -64,6 +64,11 @@ impl Ty {
         self.is_integer() || ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name))
     }
 
+    /// Whether the name alone shows that any two values compare, unless one is NaN.
+    pub fn is_surely_ordered(&self) -> bool {
+        self.is_primitive() || self.equals_itself()
+    }
+
     /// Whether the name alone shows that values cannot be added.
     pub fn is_surely_no_number(&self) -> bool {
         ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name)) || self.name.starts_with("Vec<")

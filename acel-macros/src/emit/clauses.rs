@@ -78,7 +78,7 @@ impl Emitter<'_> {
         };
         let (size, step) = (size(&window.size), window.step.as_ref().map(size));
         let (ty, arguments) = match (self.plan, window.in_events) {
-            (Plan::Totals, in_events) => {
+            (Plan::Totals(_), in_events) => {
                 let (clock, step) = (if in_events { quote!(u64) } else { time }, step.as_ref().unwrap_or(&size));
                 (quote!(#rt::Tiles<#clock, #in_events>), quote!(#size, #step))
             }
@@ -102,17 +102,16 @@ impl Emitter<'_> {
             (quote!(), quote!(#rt::Whole))
         };
         let plan = match self.plan {
-            Plan::Sequence(links) => {
-                let steps = links.len();
-                quote!(#rt::Sequence<Self, S, #steps>)
-            }
-            Plan::Deadline(_) => quote!(#rt::Deadline<Self, S>),
-            Plan::Run { .. } => quote!(#rt::Run<Self, S>),
+            Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
-            Plan::Totals => quote!(#rt::Totals<Self>),
+            Plan::Totals(None) => quote!(#rt::Totals<Self, #rt::ByFrontier<Self>>),
+            Plan::Totals(Some(table)) => {
+                let weights = table.states.len() + 2;
+                quote!(#rt::Totals<Self, #rt::ByTable<Self, #weights>>)
+            }
         };
         let (row, found) = (public_name(self.header, "Row"), public_name(self.header, "Match"));
-        let found = if matches!(self.plan, Plan::Totals) { quote!(#row) } else { quote!(#found<'a>) };
+        let found = if matches!(self.plan, Plan::Totals(_)) { quote!(#row) } else { quote!(#found<'a>) };
         let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());

@@ -38,7 +38,7 @@ impl Emitter<'_> {
             (public_name(self.header, ""), &self.header.name.text, self.time(), self.documentation(explanation));
         let (names, types): (Vec<_>, Vec<_>) =
             self.source.parameters.iter().map(|(name, ty)| (field(&name.text), ty)).unzip();
-        let refusal = matches!(self.plan, Plan::Totals).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
+        let refusal = matches!(self.plan, Plan::Totals(_)).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
         let default = names.is_empty().then(|| {
             quote! {
                 impl #rt::Default for #name {
@@ -85,7 +85,7 @@ impl Emitter<'_> {
                 /// # Errors
                 ///
                 /// If the timestamp goes back or the state is at its limit. The matcher is unchanged.
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 pub fn push(&mut self, event: &#event) -> #matches {
                     self.0.push(event)
                 }

@@ -3,23 +3,30 @@
 mod arms;
 mod automaton;
 mod clauses;
+mod kept;
+mod loops;
 mod matcher;
 mod ops;
 mod paths;
 mod readers;
 mod records;
-mod steps;
+mod table;
+mod tallied;
 mod totals;
+mod trellis;
 mod variables;
+
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
 use crate::automaton::Program;
-use crate::check::{Bound, Form, Query, REPORTED, Requirement, Ty};
+use crate::check::{Bound, Form, Query, REPORTED, RegisterId, Requirement, Ty};
 use crate::explain::Explanation;
 use crate::plan::Plan;
+use crate::schema::FieldId;
 use crate::syntax::{Header, Source};
 
 /// Sends each query to the macro that has its event type's schema.
@@ -73,11 +80,16 @@ pub fn query(
         query,
         program,
         plan,
+        places: if let Plan::Trellis(trellis) = plan {
+            trellis::places(&query.symbols, &trellis.table)
+        } else {
+            BTreeMap::new()
+        },
         rt: quote!(#krate::__private),
         marker: hidden_name(header, "query"),
     };
     let (rt, marker, visibility) = (&emitter.rt, &emitter.marker, &header.visibility);
-    let (types, results) = if matches!(plan, Plan::Totals) { emitter.totals() } else { emitter.matches() };
+    let (types, results) = if matches!(plan, Plan::Totals(_)) { emitter.totals() } else { emitter.matches() };
     let (matcher, functions, clauses, plan) =
         (emitter.matcher(explanation), emitter.functions(), emitter.clauses(), emitter.plan());
     let requirements = emitter.requirements();
@@ -107,7 +119,7 @@ pub fn query(
         let name = public_name(header, "");
         items.extend(quote!(#name::new()));
     }
-    if matches!(emitter.plan, Plan::Totals) {
+    if matches!(emitter.plan, Plan::Totals(_)) {
         items = quote!(#rt::with_totals! { #items });
     }
     if header.is_inline { quote!({ #items }) } else { items }
@@ -119,6 +131,8 @@ struct Emitter<'a> {
     query: &'a Query<'a>,
     program: &'a Program,
     plan: &'a Plan,
+    /// The registers that hold the place of an entry, and the attribute that each stands for.
+    places: BTreeMap<RegisterId, FieldId>,
     /// The path of the runtime.
     rt: TokenStream,
     /// The type that implements the runtime's traits.
@@ -195,11 +209,10 @@ impl Emitter<'_> {
 
     fn plan(&self) -> TokenStream {
         match self.plan {
-            Plan::Sequence(links) => self.sequence(links),
-            Plan::Deadline(step) => self.deadline(step),
-            Plan::Run { step, previous, .. } => self.run(step, previous),
+            Plan::Trellis(trellis) => self.trellis(trellis),
             Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
-            Plan::Totals => self.automaton(),
+            Plan::Totals(Some(table)) => self.tallied(table),
+            Plan::Totals(None) => self.automaton(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Transitions as straight-line code. Every value is read as an `Option<&T>`.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Emitter, number};
@@ -16,7 +16,16 @@ pub fn getter(field: usize) -> Ident {
     format_ident!("__acel_get_{field}")
 }
 
-/// Writes code in which `parameters`, `event` and perhaps `registers` are in scope.
+/// Where the attributes of the event that a transition reads are.
+#[derive(Clone, Copy)]
+pub enum Source {
+    /// In `event`.
+    Event,
+    /// At `place` in `entries`.
+    Entry,
+}
+
+/// Writes code in which `parameters`, its source and perhaps `registers` are in scope.
 #[derive(Clone)]
 pub struct Body<'a> {
     emitter: &'a Emitter<'a>,
@@ -26,11 +35,12 @@ pub struct Body<'a> {
     local: Registers,
     /// How many labelled blocks enclose the code.
     depth: usize,
+    source: Source,
 }
 
 impl<'a> Emitter<'a> {
     pub(super) fn body(&'a self, stored: &'a Registers) -> Body<'a> {
-        Body { emitter: self, stored, local: Registers::new(), depth: 0 }
+        Body { emitter: self, stored, local: Registers::new(), depth: 0, source: Source::Event }
     }
 
     /// The arguments of every function that reads an event.
@@ -70,6 +80,7 @@ impl<'a> Emitter<'a> {
         let (rt, symbols) = (&self.rt, &self.query.symbols);
         match &symbols.registers[id].holds {
             Holds::Flag => quote!(bool),
+            Holds::Value(_) if self.places.contains_key(&id) => quote!(#rt::Option<u32>),
             Holds::Value(ty) => {
                 let ty = self.ty(ty);
                 quote!(#rt::Option<#ty>)
@@ -129,6 +140,10 @@ impl<'a> Emitter<'a> {
 }
 
 impl Body<'_> {
+    pub fn reading(self, source: Source) -> Self {
+        Self { source, ..self }
+    }
+
     fn place(&self, id: RegisterId) -> TokenStream {
         let (rt, name, ty) = (&self.emitter.rt, register(id), self.emitter.register_type(id));
         if self.local.contains(&id) {
@@ -151,13 +166,19 @@ impl Body<'_> {
         match *value {
             Value::Null | Value::Late(_) => quote!(#rt::None),
             Value::Unit => quote!(#rt::Some(&())),
-            Value::Field(field) => {
-                let getter = getter(field);
-                quote!(event.#getter())
+            Value::Field(field) => match (self.source, getter(field)) {
+                (Source::Event, getter) => quote!(event.#getter()),
+                (Source::Entry, _) => self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), field),
+            },
+            Value::Recent { age, field } => {
+                let value = self.emitter.kept_field(&quote!(data), field);
+                quote!(recent(#age).and_then(|data| #value))
             }
             Value::Register(id) => {
-                let place = self.place(id);
-                quote!(#place.as_ref())
+                let register = self.place(id);
+                let Some(&field) = self.emitter.places.get(&id) else { return quote!(#register.as_ref()) };
+                let value = self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), field);
+                quote!(#register.and_then(|place| #value))
             }
             Value::Stored(id) | Value::OtherStored(id) => {
                 let (output, name) =
@@ -217,6 +238,7 @@ impl Body<'_> {
                 let inner = self.cond(inner);
                 quote!(!#inner)
             }
+            Cond::Test(test) => format_ident!("test{test}").into_token_stream(),
             Cond::Raised(flag) => self.place(*flag),
             Cond::IsNull(value) => {
                 let value = self.value(value);
@@ -270,6 +292,7 @@ impl Body<'_> {
                 let cond = self.cond(cond);
                 return quote!(if !#cond { #fail; });
             }
+            Op::Set(id, Value::Field(_)) if self.emitter.places.contains_key(id) => (*id, quote!(#rt::Some(place))),
             Op::Set(id, value) => (*id, self.computed(value)),
             Op::Clear(id) => (*id, quote!(#rt::Default::default())),
             Op::Raise(id, cond) => {

@@ -1,24 +1,26 @@
-//! What a record keeps of an event, and how a match is read from a path of records.
-
-use std::collections::BTreeMap;
+//! How a match is read from a path of kept events.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::arms::Arms;
-use super::ops::{getter, register};
+use super::ops::register;
 use super::{Emitter, field, hidden_name, number, public_name};
-use crate::automaton::{Edge, FINAL, INITIAL, Kinds, Label};
+use crate::automaton::{Edge, FINAL, INITIAL, Label, State};
 use crate::check::{AggregateId, Fold, Value};
 use crate::plan::Plan;
 
-impl Emitter<'_> {
-    /// Whether a field is stored bare. Reading it then needs no test, whatever the event's type.
-    fn is_bare(&self, id: usize) -> bool {
-        !self.query.symbols.schema.fields[id].optional && self.query.symbols.ty(&Value::Field(id)).is_primitive()
-    }
+/// A transition, as far as the reader of a path is concerned.
+pub struct Hop {
+    pub from: State,
+    pub to: State,
+    pub label: usize,
+    /// Whether it leaves a step on the path.
+    pub is_marked: bool,
+}
 
-    /// Whether an aggregate can be folded backwards, once for all the paths that share a suffix.
+impl Emitter<'_> {
+    /// Whether an aggregate can be folded on the way, once for all the paths that share a part.
     fn is_incremental(&self, id: AggregateId) -> bool {
         let aggregate = &self.query.symbols.aggregates[id];
         let commutes = match aggregate.call.fold {
@@ -62,7 +64,8 @@ impl Emitter<'_> {
     /// Adds a mark's inputs to the late aggregates that `fold_of` has a place for.
     fn fold_mark(&self, fold_of: impl Fn(AggregateId) -> Option<TokenStream>) -> TokenStream {
         let (rt, symbols, mut arms) = (&self.rt, &self.query.symbols, Arms::default());
-        for (id, label) in self.program.labels.iter().enumerate().filter(|(id, _)| self.is_marked(*id)) {
+        let marks_nothing = self.hops().iter().any(|hop| hop.is_marked && hop.label == 0);
+        for (id, label) in self.program.labels.iter().enumerate().filter(|(id, _)| *id != 0 || marks_nothing) {
             let adds = label.folds.iter().filter_map(|(aggregate, value)| {
                 let (fold, call, input) =
                     (fold_of(*aggregate)?, &symbols.aggregates[*aggregate].call, self.exposed(value, false));
@@ -80,14 +83,23 @@ impl Emitter<'_> {
         arms.finish(&quote!(label), otherwise)
     }
 
-    /// The first and the last event of a match are marked even if they have no label.
-    pub(super) fn marks(&self, edge: &Edge) -> bool {
-        edge.from == INITIAL || edge.to == FINAL || self.program.actions[edge.action].label != 0
-    }
-
-    fn is_marked(&self, label: usize) -> bool {
-        label != 0
-            || self.program.edges.iter().any(|edge| self.marks(edge) && self.program.actions[edge.action].label == 0)
+    /// The transitions that the plan runs, with the program's numbers for its ends.
+    pub(super) fn hops(&self) -> Vec<Hop> {
+        let Some(table) = self.plan.table() else {
+            let hop = |&Edge { from, to, action }: &Edge| {
+                let label = self.program.actions[action].label;
+                // The first and the last event of a match are marked even if they have no label.
+                Hop { from, to, label, is_marked: from == INITIAL || to == FINAL || label != 0 }
+            };
+            return self.program.edges.iter().map(hop).collect();
+        };
+        let state = |id: Option<usize>, end: State| id.filter(|_| id != table.awaits).map_or(end, |id| id + 2);
+        let mut hops = Vec::new();
+        for step in &table.moves {
+            let (from, to) = (state(step.from, INITIAL), state(step.to, FINAL));
+            hops.extend(step.labels.values().map(|&label| Hop { from, to, label, is_marked: true }));
+        }
+        hops
     }
 
     /// A function that folds an aggregate over the marks from where it began up to `index`.
@@ -120,57 +132,15 @@ impl Emitter<'_> {
         }
     }
 
-    /// The attributes that matches need, each with the event types of which they need it.
-    fn kept(&self) -> BTreeMap<usize, Kinds> {
-        let mut kept = BTreeMap::<usize, Kinds>::new();
-        for action in &self.program.actions {
-            for value in self.program.labels[action.label].values() {
-                if let Value::Field(id) = *value {
-                    kept.entry(id).or_default().extend(&action.kinds);
-                }
-            }
-        }
-        kept
-    }
-
-    fn data(&self) -> [TokenStream; 3] {
-        let (rt, mut fields, mut reads, mut bytes) = (&self.rt, Vec::new(), Vec::new(), Vec::new());
-        for (id, kinds) in self.kept() {
-            let (name, getter, is_kind, ty) = (
-                format_ident!("f{id}"),
-                getter(id),
-                self.is_kind(&kinds),
-                self.ty(&self.query.symbols.ty(&Value::Field(id))),
-            );
-            if self.is_bare(id) {
-                fields.push(quote!(#name: #ty));
-                reads.push(quote!(#name: event.#getter().copied().unwrap_or_default()));
-            } else {
-                let value = quote!(if #is_kind { event.#getter() } else { #rt::None });
-                fields.push(quote!(#name: #rt::Option<#ty>));
-                reads.push(quote!(#name: (#value).cloned()));
-                bytes.push(quote!((&&#rt::Probe(#value)).heap_bytes()));
-            }
-        }
-        if !self.values().is_empty() {
-            fields.push(quote!(values: __AcelValues));
-            reads.push(quote!(values: #rt::Default::default()));
-        }
-        [quote!(#(#fields,)*), quote!(#(#reads,)*), quote!(0 #(+ #bytes)*)]
-    }
-
     pub(super) fn paths(&self) -> TokenStream {
-        let (rt, marker, event, symbols) = (&self.rt, &self.marker, &self.header.event, &self.query.symbols);
-        let ([fields, reads, bytes], late) = (self.data(), self.program.late.iter().map(|&id| self.late(id)));
+        let (rt, marker, symbols) = (&self.rt, &self.marker, &self.query.symbols);
+        let (keeps, late) = (self.keeps(), self.program.late.iter().map(|&id| self.late(id)));
         let partial = self.program.late.iter().filter(|&&id| self.is_incremental(id)).map(|&id| {
             let (name, fold) =
                 (format_ident!("a{id}"), self.fold(id, &self.ty(&symbols.aggregates[id].call.input), u64::MAX));
             quote!(#name: #fold,)
         });
-        let (data, partial) = (
-            self.state_struct(&quote!(__AcelData), &fields),
-            self.state_struct(&quote!(__AcelPartial), &partial.collect()),
-        );
+        let partial = self.state_struct(&quote!(__AcelPartial), &partial.collect());
         let absorb = self.fold_mark(|id| {
             let name = format_ident!("a{id}");
             self.is_incremental(id).then(|| quote!(partial.#name))
@@ -190,13 +160,16 @@ impl Emitter<'_> {
             variables.keys().map(|name| field(name)),
             variables.keys().map(|name| self.variable(name)),
         );
-        let shortest = if let Plan::Run { shortest, .. } = self.plan { *shortest as usize } else { 1 };
+        let (notes, is_forward) = match self.plan {
+            Plan::Trellis(trellis) => (quote!(#rt::Trail<Self>), trellis.is_forward),
+            _ => (quote!(#rt::Upkeep), false),
+        };
         let (name, found) = (hidden_name(self.header, "match"), public_name(self.header, "Match"));
         quote! {
-            #data
+            #keeps
             #partial
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn __acel_type_name(label: u16) -> #rt::Option<&'static str> {
                 (&[#(#type_names),*]).get(label as usize).copied()
             }
@@ -205,19 +178,14 @@ impl Emitter<'_> {
             #(#readers)*
 
             impl #rt::Paths for #marker {
-                type Data = __AcelData;
                 type Partial = __AcelPartial;
-                type Notes = #rt::Upkeep;
-                const SHORTEST: usize = #shortest;
+                type Notes = #notes;
+                const FORWARD: bool = #is_forward;
 
-                #[inline(always)]
-                fn keep(event: &#event) -> __AcelData { __AcelData { #reads } }
-                #[inline(always)]
-                fn heap_bytes(event: &#event) -> usize { #bytes }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn absorb(partial: &mut __AcelPartial, label: u16, data: &__AcelData) { #absorb }
 
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn view<'a>(path: #rt::Path<'a, Self>, partial: &__AcelPartial) -> #found<'a> {
                     let (start, end) = (path.mark(0).at, path.mark(path.marks().wrapping_sub(1)).at);
                     #name { #(#names: #values,)* __acel_start: start, __acel_end: end }

@@ -6,10 +6,11 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::arms::Arms;
+use super::paths::Hop;
 use super::records::Presence;
 use super::variables::presence;
 use super::{Emitter, field, number};
-use crate::automaton::{Edge, FINAL, INITIAL};
+use crate::automaton::{FINAL, INITIAL};
 use crate::check::View;
 
 impl Emitter<'_> {
@@ -63,9 +64,9 @@ impl Emitter<'_> {
     /// The number of marks between an end of the match and a variable's one event, if it is fixed.
     fn offset(&self, variable: &str, from_start: bool) -> Option<usize> {
         let program = self.program;
-        let ends = |edge: &Edge| if from_start { (edge.from, edge.to) } else { (edge.to, edge.from) };
-        let mut onward = vec![Vec::new(); program.states];
-        program.edges.iter().for_each(|edge| onward[ends(edge).0].push(edge));
+        let ends = |hop: &Hop| if from_start { (hop.from, hop.to) } else { (hop.to, hop.from) };
+        let (hops, mut onward) = (self.hops(), BTreeMap::<_, Vec<_>>::new());
+        hops.iter().for_each(|hop| onward.entry(ends(hop).0).or_default().push(hop));
         let (mut known, mut pending, mut offsets) =
             (BTreeMap::new(), vec![(if from_start { INITIAL } else { FINAL }, 0)], BTreeSet::new());
         while let Some((state, marks)) = pending.pop() {
@@ -74,11 +75,11 @@ impl Emitter<'_> {
                 Some(_) => continue,
                 None => {}
             }
-            for edge in &onward[state] {
-                if program.labels[program.actions[edge.action].label].holds.contains_key(variable) {
+            for hop in onward.get(&state).into_iter().flatten() {
+                if program.labels[hop.label].holds.contains_key(variable) {
                     offsets.insert(marks);
                 } else {
-                    pending.push((ends(edge).1, marks + usize::from(self.marks(edge))));
+                    pending.push((ends(hop).1, marks + usize::from(hop.is_marked)));
                 }
             }
         }

@@ -128,6 +128,7 @@ impl Emitter<'_> {
         let hidden = quote! {
             impl #rt::Totalling for #marker {
                 type Tally = #tally_type;
+                type Written = __AcelValues;
 
                 #[inline]
                 fn weigh(event: &#event, output: &#rt::Output<__AcelValues>) -> #tally_type {

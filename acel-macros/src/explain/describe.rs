@@ -73,6 +73,7 @@ impl Describer<'_> {
             Value::Null => "NULL".to_owned(),
             Value::Unit => "the event".to_owned(),
             Value::Field(field) => self.symbols.schema.fields[*field].name.clone(),
+            Value::Recent { age, field } => format!("{} of the event {age} back", self.value(&Value::Field(*field))),
             Value::Register(id) | Value::Folded(id) | Value::Stored(id) | Value::OtherStored(id) => format!("r{id}"),
             Value::Call(function, _) => self.symbols.functions[*function].text.clone(),
             Value::Late(aggregate) => self.symbols.aggregates[*aggregate].call.text.clone(),
@@ -93,6 +94,7 @@ impl Describer<'_> {
                 format!("!{}", self.cond(inner))
             }
             Cond::Not(inner) => format!("!({})", self.cond(inner)),
+            Cond::Test(test) => format!("test {test}"),
             Cond::Raised(flag) => format!("r{flag}"),
             Cond::IsNull(value) => format!("is_null({})", self.value(value)),
             Cond::Same(left, right) => format!("{} == {}", self.value(left), self.value(right)),

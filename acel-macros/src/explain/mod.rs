@@ -10,7 +10,8 @@ use describe::{Describer, state_name};
 use crate::automaton::Program;
 use crate::check::{Holds, Query};
 use crate::plan::{Cost, Plan};
-use crate::syntax::{Header, Strategy};
+use crate::syntax::Header;
+use crate::table::Table;
 
 pub struct Explanation {
     /// The plan and the costs, as `(topic, sentence)`.
@@ -69,20 +70,20 @@ pub fn explain(header: &Header, query: &Query<'_>, program: &Program, plan: &Pla
 }
 
 fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Vec<(&'static str, String)> {
+    let size = |table: &Table| format!("{} states and {} moves", table.states.len(), table.moves.len());
     let plan = match plan {
-        Plan::Sequence(_) if query.clauses.strategy == Strategy::Next => {
-            "sequence, in which each step takes the runs that wait for it"
+        Plan::Trellis(trellis) => {
+            let direction = if trellis.is_forward { "forward from each start" } else { "back from the closing event" };
+            format!("trellis of {}, with a log for each key that is searched {direction}", size(&trellis.table))
         }
-        Plan::Sequence(_) => "sequence, with a list of events for each step",
-        Plan::Deadline(_) => "deadline, with one queue of waiting matches",
-        Plan::Run { .. } => "run, whose suffixes are the matches",
         Plan::General if program.is_ambiguous => {
-            "general, determinised on output since several runs can give one match"
+            "general, determinised on output since several runs can give one match".to_owned()
         }
-        Plan::General => "general, with one shared past for each configuration",
-        Plan::Totals => "totals, with a weight for each configuration",
+        Plan::General => "general, with one shared past for each configuration".to_owned(),
+        Plan::Totals(Some(table)) => format!("totals on a table of {}, with a weight for each state", size(table)),
+        Plan::Totals(None) => "totals on the general plan, with a weight for each configuration".to_owned(),
     };
-    let mut summary = vec![("plan", plan.to_owned())];
+    let mut summary = vec![("plan", plan)];
     let keys: Vec<_> = query
         .clauses
         .partition

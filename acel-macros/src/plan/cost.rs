@@ -2,10 +2,11 @@
 
 use syn::Error;
 
-use super::{Plan, ranks_next};
+use super::{Passing, Plan, Trellis, passing, ranks_next};
 use crate::automaton::{Edge, FINAL, Op, Program};
 use crate::check::{Holds, Query, RegisterId, Value};
 use crate::syntax::{Options, Strategy};
+use crate::table::Table;
 
 pub struct Cost {
     /// What the time of an update grows with, if anything.
@@ -29,10 +30,54 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
         None => Ok("bounded by the length of the pattern"),
     };
 
-    let starts = "the number of starts in the window, which";
-    let grows_with = match (plan, unbounded_register(query, program)) {
-        (Plan::Sequence(_) | Plan::Deadline(_) | Plan::Run { .. }, _) => None,
-        (_, Some(register)) => {
+    let grows_with = match plan {
+        Plan::Trellis(trellis) => of_trellis(query, trellis),
+        Plan::Totals(Some(table)) => of_counting(query, table),
+        Plan::General | Plan::Totals(None) => of_frontier(query, program, is_endless),
+    };
+    Cost { grows_with, memory }
+}
+
+/// The first register that deferred guards read, in the user's terms.
+fn remembered<'q>(query: &'q Query<'_>, table: &Table) -> Option<&'q str> {
+    table.registers().first().map(|&register| query.symbols.registers[register].purpose.as_str())
+}
+
+fn of_trellis(query: &Query<'_>, trellis: &Trellis) -> Option<String> {
+    let table = &trellis.table;
+    let events = "the number of a key's events in the window, which";
+    match remembered(query, table) {
+        _ if !table.is_endless() => None,
+        Some(remembered) if table.has_doubts() => {
+            Some(format!("{events} a `NOT` or `NEXT` goes through to test {remembered}"))
+        }
+        Some(remembered) if table.awaits.is_some() => {
+            Some(format!("{events} are searched when a window ends, to test {remembered}"))
+        }
+        Some(remembered) => {
+            Some(format!("{events} a closing event searches to test {remembered}; other events take constant time"))
+        }
+        None if table.awaits.is_none() || trellis.awaits_all_between() => None,
+        // With no loop and no wait before the absence, a start's search is short.
+        None if !table.is_endless_before(table.awaits) => None,
+        None => Some(format!("{events} are searched for a start's first match when its window ends")),
+    }
+}
+
+fn of_counting(query: &Query<'_>, table: &Table) -> Option<String> {
+    let remembered = remembered(query, table).filter(|_| table.is_endless())?;
+    let is_scanned = table
+        .moves
+        .iter()
+        .any(|step| matches!(passing(&query.symbols, table, step), Passing::Scattered | Passing::Carried));
+    let logarithm = if is_scanned { "" } else { "the logarithm of " };
+    Some(format!("{logarithm}the number of distinct values of {remembered}, for each window that is open"))
+}
+
+fn of_frontier(query: &Query<'_>, program: &Program, is_endless: bool) -> Option<String> {
+    let (clauses, starts) = (&query.clauses, "the number of starts in the window, which");
+    match unbounded_register(query, program) {
+        Some(register) => {
             let (register, ranked) = (&query.symbols.registers[register], ranks_next(query, program));
             let also = if ranked || program.absence.is_some() { ", for each start" } else { "" };
             let sets = if program.is_ambiguous {
@@ -51,8 +96,7 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
             Some(format!("{starts} this `SELECT` keeps apart"))
         }
         _ => None,
-    };
-    Cost { grows_with, memory }
+    }
 }
 
 /// A register whose values can pile up, because a loop carries them along.

@@ -12,7 +12,7 @@ pub type Hasher = foldhash::fast::FoldHasher<'static>;
 pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
     let mut hasher = foldhash::fast::FixedState::with_seed(seed).build_hasher();
     feed(&mut hasher);
-    (hasher.finish() >> 32) as u32
+    hasher.finish() as u32
 }
 
 #[inline(always)]
@@ -34,6 +34,18 @@ pub fn same<T: PartialEq + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool 
 #[inline(always)]
 pub fn less<T: PartialOrd + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool {
     matches!((left, right), (Some(left), Some(right)) if left < right)
+}
+
+/// Whether a value fails every comparison.
+#[inline(always)]
+pub fn is_stray<T: PartialEq>(value: Option<&T>) -> bool {
+    value.is_none_or(is_nan)
+}
+
+/// A total order on numbers and text: NULL, then NaN, then the rest.
+#[inline(always)]
+pub fn order<T: PartialOrd>(left: Option<&T>, right: Option<&T>) -> core::cmp::Ordering {
+    left.partial_cmp(&right).unwrap_or_else(|| is_stray(right).cmp(&is_stray(left)))
 }
 
 /// Unwraps an attribute that the query's text proves is never NULL.

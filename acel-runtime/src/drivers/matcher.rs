@@ -109,7 +109,7 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
     #[inline]
     pub fn next_output(&mut self) -> Option<Q::Owned> {
         let cutoff = self.pending.then(|| self.cutoff())??;
-        self.plan.next(&cutoff).map(Q::own)
+        self.plan.next(&self.parameters, &cutoff).map(Q::own)
     }
 }
 

@@ -5,7 +5,7 @@ use core::fmt;
 use crate::Error;
 use crate::matcher::matches::Matches;
 use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
-use crate::plan::{Plan, Planned};
+use crate::plan::{Arrival, Census, Plan, Planned, prepare};
 use crate::query::window::{Cutoff, Tick, Window, check_order};
 use crate::query::{Stamp, Time};
 
@@ -31,7 +31,6 @@ pub struct Engine<Q: Planned, S: Storage> {
     window: Option<Q::Window>,
     position: u64,
     time: Time<Q>,
-    now: Stamp<Q>,
     budget: Budget,
     seed: u64,
     /// Whether a driver has yet to take results.
@@ -46,7 +45,6 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             window: None,
             position: 0,
             time: Q::Window::NEVER,
-            now: Q::Window::ORIGIN,
             budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
             seed: 0,
             pending: false,
@@ -63,7 +61,13 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         engine
     }
 
-    #[inline(always)]
+    /// The window's clock, as of the last event or move of time.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn now(&self) -> Stamp<Q> {
+        Q::Window::stamp(self.position.saturating_sub(1), self.time)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tick(&mut self, at: u64, time: Time<Q>) -> Result<Tick<Q::Window>, Error> {
         let window = match self.window {
             _ if Q::LITERAL_WINDOW => Q::window(&self.parameters)?,
@@ -71,22 +75,26 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             None => *self.window.insert(Q::window(&self.parameters)?),
         };
         check_order(&self.time, &time)?;
-        Ok(Tick { at, time, cutoff: Cutoff { window, now: Q::Window::stamp(at, time) }, previous: self.now })
+        Ok(Tick { at, time, cutoff: Cutoff { window, now: Q::Window::stamp(at, time) }, previous: self.now() })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
         self.push_at(self.position, event)
     }
 
     /// Pushes an event of a stream that has gaps, as a shard or a replay sees it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(at, Q::clock(Q::time(event)))?;
-        let any = self.plan.push(&self.parameters, event, &tick, &mut self.budget)?;
-        (self.position, self.time, self.now) = (at + 1, tick.time, tick.cutoff.now);
-        Ok(Matches::new(&mut self.plan, tick.cutoff, any))
+        let arrival = Arrival { parameters: &self.parameters, event, tick };
+        let any = match prepare(&mut self.plan, &arrival, &mut self.budget)? {
+            Some(draft) => self.plan.commit(draft, &arrival, &mut self.budget),
+            None => self.plan.advance(&self.parameters, &tick, &mut self.budget),
+        };
+        (self.position, self.time) = (at + 1, tick.time);
+        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
     }
 
     pub fn advance_to(&mut self, time: Q::Time) -> Result<Matches<'_, Q, S>, Error> {
@@ -97,14 +105,14 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub(crate) fn catch_up(&mut self, position: u64, time: Time<Q>) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(position.saturating_sub(1), time)?;
-        let any = self.plan.advance(&tick, &mut self.budget);
-        (self.position, self.time, self.now) = (position, time, tick.cutoff.now);
-        Ok(Matches::new(&mut self.plan, tick.cutoff, any))
+        let any = self.plan.advance(&self.parameters, &tick, &mut self.budget);
+        (self.position, self.time) = (position, time);
+        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
         let window = if Q::LITERAL_WINDOW { Q::window(&self.parameters).ok() } else { self.window };
-        window.map(|window| Cutoff { window, now: self.now })
+        window.map(|window| Cutoff { window, now: self.now() })
     }
 
     /// The position of the next event, and the latest time.
@@ -120,7 +128,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub fn reset(&mut self) {
         self.plan = Plan::EMPTY;
         self.plan.seed(self.seed);
-        (self.position, self.time, self.now) = (0, Q::Window::NEVER, Q::Window::ORIGIN);
+        (self.position, self.time) = (0, Q::Window::NEVER);
         (self.budget.used, self.pending) = (0, false);
     }
 
@@ -133,7 +141,8 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     }
 
     pub fn stats(&self) -> Stats {
-        let (live_keys, stored_events) = self.cutoff().map_or((0, 0), |cutoff| self.plan.census(&cutoff));
+        let Census { live_keys, stored_events } =
+            self.cutoff().map(|cutoff| self.plan.census(&cutoff)).unwrap_or_default();
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }
 

@@ -14,24 +14,31 @@ use crate::query::window::Cutoff;
 #[must_use = "the matches of this push are lost unless they are read before the next one"]
 pub struct Matches<'a, Q: Planned, S: Storage = Heap> {
     plan: &'a mut Q::Plan<S>,
+    /// Listing can test guards. The borrow is unique so that this is `Send` whenever the matcher is.
+    parameters: &'a mut Q::Parameters,
     cutoff: Cutoff<Q::Window>,
     any: bool,
 }
 
 impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
-    #[inline(always)]
-    pub(crate) fn new(plan: &'a mut Q::Plan<S>, cutoff: Cutoff<Q::Window>, any: bool) -> Self {
-        Self { plan, cutoff, any }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn new(
+        plan: &'a mut Q::Plan<S>,
+        parameters: &'a mut Q::Parameters,
+        cutoff: Cutoff<Q::Window>,
+        any: bool,
+    ) -> Self {
+        Self { plan, parameters, cutoff, any }
     }
 
     /// Whether the push completed nothing. It takes constant time.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_empty(&self) -> bool {
         !self.any
     }
 
     /// Calls `visit` with each match.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn for_each(self, mut visit: impl FnMut(Q::Match<'_>)) {
         let Ok(()) = self.try_for_each(|found| {
             visit(found);
@@ -44,15 +51,16 @@ impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
     /// # Errors
     ///
     /// The first error of `visit`. The remaining matches are not listed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_for_each<E>(self, mut visit: impl FnMut(Q::Match<'_>) -> Result<(), E>) -> Result<(), E> {
-        if !self.any {
-            return Ok(());
+        let mut result = Ok(());
+        if self.any {
+            self.plan.try_for_each(self.parameters, self.cutoff, |found| {
+                result = visit(found);
+                if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
         }
-        let flow = self
-            .plan
-            .try_for_each(self.cutoff, |found| visit(found).map_or_else(ControlFlow::Break, ControlFlow::Continue));
-        flow.break_value().map_or(Ok(()), Err)
+        result
     }
 
     /// The number of matches. It lists them, so use `TOTAL` where there are very many.
@@ -90,6 +98,6 @@ impl<Q: Own + Planned, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
 
     fn next(&mut self) -> Option<Q::Owned> {
         let matches = &mut self.0;
-        matches.any.then(|| matches.plan.next(&matches.cutoff))?.map(Q::own)
+        matches.any.then(|| matches.plan.next(matches.parameters, &matches.cutoff))?.map(Q::own)
     }
 }

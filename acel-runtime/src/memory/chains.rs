@@ -22,13 +22,17 @@ impl<S: Storage> Chains<S> {
     /// Unlinks everything and makes room for `items`. On an error nothing changes.
     #[inline]
     pub fn reset(&mut self, items: usize, buckets: usize, budget: &mut Budget) -> Result<(), Error> {
-        let buckets = buckets.min(S::CAPACITY.unwrap_or(usize::MAX));
+        let buckets = S::CAPACITY.map_or(buckets.next_power_of_two(), |capacity| buckets.min(capacity));
         self.next.reserve(items, budget)?;
         self.buckets.reserve(buckets, budget)?;
         self.next.resize(items, NIL);
         self.buckets.truncate(0);
         self.buckets.resize(buckets, NIL);
         Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.buckets.fill(NIL);
     }
 
     pub fn trim(&mut self, budget: &mut Budget) {
@@ -38,7 +42,10 @@ impl<S: Storage> Chains<S> {
 
     #[inline(always)]
     fn bucket(&self, hash: u32) -> usize {
-        ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
+        match S::CAPACITY {
+            Some(_) => ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize,
+            None => hash as usize & self.buckets.len().wrapping_sub(1),
+        }
     }
 
     #[inline(always)]

@@ -26,6 +26,9 @@ pub trait Vacant: Clone {
     const VACANT: Self;
 }
 
+/// A key's slot, or else the hash to insert it with.
+pub type Lookup = Result<usize, u32>;
+
 /// Maps an event's key to a slot. Slots are dense, and a sweep renumbers them.
 pub trait Map<E, K, V>: Clone {
     const EMPTY: Self;
@@ -33,8 +36,7 @@ pub trait Map<E, K, V>: Clone {
     fn seed(&mut self, seed: u64);
     fn len(&self) -> usize;
     fn capacity(&self) -> usize;
-    /// The key's slot, or else the hash to insert it with.
-    fn find(&self, event: &E) -> Result<usize, u32>;
+    fn find(&self, event: &E) -> Lookup;
     fn get(&self, slot: usize) -> &V;
     fn entry(&mut self, slot: usize) -> (&K, &mut V);
     /// Adds a vacant value to a map that has room.
@@ -42,6 +44,8 @@ pub trait Map<E, K, V>: Clone {
     fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error>;
     /// Offers every value, or the next few, to `is_idle`, and removes those that are.
     fn sweep(&mut self, everything: bool, budget: &mut Budget, is_idle: impl FnMut(&mut V) -> bool);
+    /// Keeps the values that pass, in their order.
+    fn retain(&mut self, budget: &mut Budget, keep: impl Fn(&V) -> bool);
 
     #[inline(always)]
     fn get_mut<'a>(&'a mut self, slot: usize) -> &'a mut V
@@ -89,7 +93,7 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
     }
 
     #[inline(always)]
-    fn find(&self, _: &E) -> Result<usize, u32> {
+    fn find(&self, _: &E) -> Lookup {
         Ok(0)
     }
 
@@ -113,6 +117,12 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
 
     fn sweep(&mut self, _: bool, _: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
         if is_idle(&mut self.0) {
+            self.0 = V::VACANT;
+        }
+    }
+
+    fn retain(&mut self, _: &mut Budget, keep: impl Fn(&V) -> bool) {
+        if !keep(&self.0) {
             self.0 = V::VACANT;
         }
     }
@@ -155,15 +165,19 @@ impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
         self.entries.pop();
     }
 
+    fn link_all(&mut self) {
+        for (slot, entry) in self.entries.iter().enumerate() {
+            self.index.link(entry.hash, slot);
+        }
+    }
+
     #[cold]
     fn resize(&mut self, capacity: usize, budget: &mut Budget) -> Result<(), Error> {
         // A collision costs a mispredicted branch, so small tables are kept sparse.
         let buckets = capacity * if capacity <= SMALL { 8 } else { 2 };
         self.entries.reserve(capacity, budget)?;
         self.index.reset(capacity, buckets, budget)?;
-        for (slot, entry) in self.entries.iter().enumerate() {
-            self.index.link(entry.hash, slot);
-        }
+        self.link_all();
         self.index.trim(budget);
         self.entries.set_capacity(capacity, budget)
     }
@@ -187,7 +201,7 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
     }
 
     #[inline(always)]
-    fn find(&self, event: &E) -> Result<usize, u32> {
+    fn find(&self, event: &E) -> Lookup {
         let hash = hash_with(self.seed, |hasher| K::hash(event, hasher));
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
@@ -249,6 +263,27 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
             let _ = self.resize(self.index.capacity() / 4, budget);
         } else if S::CAPACITY.is_none() && is_crowded(self.entries.len(), self.index.capacity()) {
             let _ = self.resize(self.index.capacity() * 2, budget);
+        }
+    }
+
+    fn retain(&mut self, budget: &mut Budget, keep: impl Fn(&V) -> bool) {
+        let mut kept = 0;
+        for slot in 0..self.entries.len() {
+            if keep(&self.entries[slot].value) {
+                self.entries.swap(kept, slot);
+                kept += 1;
+            }
+        }
+        self.entries.truncate(kept);
+        let capacity = self.index.capacity();
+        let wanted = match S::CAPACITY {
+            None if is_oversized(kept, capacity) => SMALL.max(4 * kept),
+            None if kept > capacity / if capacity < SMALL { 4 } else { 2 } => 2 * capacity,
+            _ => capacity,
+        };
+        if wanted == capacity || self.resize(wanted, budget).is_err() {
+            self.index.clear();
+            self.link_all();
         }
     }
 }

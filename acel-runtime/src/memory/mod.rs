@@ -3,12 +3,14 @@
 //! No crate offers collections that are built in a `const fn`, live inline or on the heap, and grow
 //! against a budget.
 
+mod arena;
 mod chains;
 pub mod keys;
 mod pool;
 mod ring;
 pub mod storage;
 
+pub use arena::{Arena, Renewal, Segment};
 pub use chains::Chains;
 pub use pool::Pool;
 pub use ring::{Id, Ring, slot};

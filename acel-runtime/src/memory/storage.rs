@@ -74,6 +74,19 @@ impl Budget {
 
 #[cfg(feature = "alloc")]
 impl Budget {
+    /// Grows whatever the limit. Only the allocator can refuse, and that ends the program as it does
+    /// for any vector.
+    pub fn overdraw(&mut self, grow: impl FnOnce(&mut Self) -> Result<(), Error>) {
+        let limit = core::mem::replace(&mut self.limit, usize::MAX);
+        grow(self).expect("the allocator has no more memory");
+        self.limit = limit;
+    }
+
+    /// Replaces a part that was counted before.
+    pub fn recount(&mut self, counted: &mut usize, bytes: usize) {
+        self.used = self.used - core::mem::replace(counted, bytes) + bytes;
+    }
+
     fn check_growth(&self, before: usize, after: usize, item: usize) -> Result<(), Error> {
         // Tables link their entries with 32-bit indices.
         if after >= u32::MAX as usize {
@@ -108,10 +121,7 @@ pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
         if total <= self.capacity() {
             return Ok(());
         }
-        match self.set_capacity(total.max(2 * self.capacity()).max(4), budget) {
-            Ok(()) => Ok(()),
-            Err(_) => self.set_capacity(total + total / 8, budget),
-        }
+        grow(self.capacity(), total, &mut |capacity| self.set_capacity(capacity, budget))
     }
 
     #[inline]
@@ -132,9 +142,15 @@ pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
     /// Gives memory back after a burst.
     fn trim(&mut self, budget: &mut Budget) {
         if is_oversized(self.len(), self.capacity()) {
-            let _ = self.set_capacity(self.capacity() / 4, budget);
+            let _ = self.set_capacity(SMALL.max(4 * self.len()), budget);
         }
     }
+}
+
+/// Doubles a capacity, or else gets as little more than `total` as is worth it.
+#[cold]
+fn grow(capacity: usize, total: usize, set_capacity: &mut dyn FnMut(usize) -> Result<(), Error>) -> Result<(), Error> {
+    set_capacity(total.max(2 * capacity).max(4)).or_else(|_| set_capacity(total + total / 8))
 }
 
 /// The entries of a table that is too small for its memory to matter.

@@ -1,17 +1,25 @@
-//! The ways to run an automaton. The compiler picks one from the automaton's shape.
+//! The steps of a push, and the three ways to run an automaton that share them.
+//!
+//! | plan | runs | a key has |
+//! |---|---|---|
+//! | [`trellis`] | a [`table`] of states that the compiler worked out | a log of its events |
+//! | [`general`] | any automaton, through a [`frontier`] of configurations | links into a shared graph |
+//! | `totals` | either | numbers of runs in place of their events |
+//!
+//! A push [prepares](prepare), which may fail and changes no result, and then commits, which cannot
+//! fail. That is how a refused event leaves no trace.
 
-pub mod deadline;
 pub mod frontier;
 pub mod general;
-pub mod run;
-pub mod sequence;
-pub mod store;
+pub mod table;
 #[cfg(feature = "totals")]
 pub mod totals;
+pub mod trellis;
 
 use core::ops::ControlFlow;
 
 use crate::Error;
+use crate::memory::keys::Lookup;
 use crate::memory::storage::{Budget, Storage};
 use crate::query::Query;
 use crate::query::window::{Cutoff, Tick};
@@ -21,49 +29,107 @@ pub trait Planned: Query {
     type Plan<S: Storage>: Plan<Self>;
 }
 
+/// An event, as a plan meets it.
+pub struct Arrival<'a, Q: Query> {
+    pub parameters: &'a Q::Parameters,
+    pub event: &'a Q::Event,
+    pub tick: Tick<Q::Window>,
+}
+
+/// What a matcher holds at one moment.
+#[derive(Default)]
+pub struct Census {
+    pub live_keys: usize,
+    pub stored_events: usize,
+}
+
 /// A matcher's state, and the update that one event makes to it.
 pub trait Plan<Q: Query>: Clone {
     const EMPTY: Self;
 
+    /// What can be said of an event before its key is known.
+    type Interest: Copy;
+    /// What an event would change.
+    type Draft;
+
     fn seed(&mut self, seed: u64);
 
-    /// Reads an event, and tells whether there are results. An error changes no later result.
-    fn push(
-        &mut self,
-        parameters: &Q::Parameters,
-        event: &Q::Event,
-        tick: &Tick<Q::Window>,
-        budget: &mut Budget,
-    ) -> Result<bool, Error>;
+    /// `None` if no run could notice the event, which then costs no lookup.
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
 
-    /// Moves the clock with no event, and tells whether there are results.
-    fn advance(&mut self, _: &Tick<Q::Window>, _: &mut Budget) -> bool {
-        false
-    }
+    fn find(&self, event: &Q::Event) -> Lookup;
+
+    fn draft(
+        &mut self,
+        arrival: &Arrival<'_, Q>,
+        interest: Self::Interest,
+        lookup: Lookup,
+        budget: &mut Budget,
+    ) -> Result<Self::Draft, Error>;
+
+    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool;
+
+    /// Frees or grows until the event fits. Things may move, so the draft is spent.
+    ///
+    /// The arguments are values, so that the hot path need not keep them in memory.
+    fn make_room(&mut self, draft: Self::Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error>;
+
+    /// Applies a draft that fits, moves the clock, and tells whether there are results.
+    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool;
+
+    /// Only moves the clock, and tells whether there are results.
+    fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
 
     /// Goes to the first of the latest results, of which there is at least one.
     fn rewind(&mut self);
 
-    fn next(&mut self, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>>;
+    fn next(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>>;
 
-    fn try_for_each<B>(
+    fn try_for_each(
         &mut self,
+        parameters: &Q::Parameters,
         cutoff: Cutoff<Q::Window>,
-        mut visit: impl FnMut(Q::Match<'_>) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        self.rewind();
-        while let Some(found) = self.next(&cutoff) {
-            visit(found)?;
-        }
-        ControlFlow::Continue(())
+        visit: impl FnMut(Q::Match<'_>) -> ControlFlow<()>,
+    ) {
+        one_by_one(self, parameters, cutoff, visit);
     }
 
-    /// Ends the runs of the event's partition, as `CONSUME` does.
+    /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
     fn consume(&mut self, _event: &Q::Event, _at: u64) {}
 
-    /// The numbers of live keys and of stored events.
-    fn census(&self, cutoff: &Cutoff<Q::Window>) -> (usize, usize);
+    fn census(&self, cutoff: &Cutoff<Q::Window>) -> Census;
 
     /// The earliest past position on which a later result can depend.
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
+}
+
+/// Finds the event's key, works out what it needs, and reserves that.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn prepare<Q: Query, P: Plan<Q>>(
+    plan: &mut P,
+    arrival: &Arrival<'_, Q>,
+    budget: &mut Budget,
+) -> Result<Option<P::Draft>, Error> {
+    if !Q::in_partition(arrival.event) {
+        return Ok(None);
+    }
+    let Some(interest) = P::sift(arrival) else { return Ok(None) };
+    loop {
+        let lookup = plan.find(arrival.event);
+        let draft = plan.draft(arrival, interest, lookup, budget)?;
+        if plan.fits(&draft, arrival, budget) {
+            return Ok(Some(draft));
+        }
+        plan.make_room(draft, Arrival { ..*arrival }, budget)?;
+    }
+}
+
+fn one_by_one<Q: Query>(
+    plan: &mut impl Plan<Q>,
+    parameters: &Q::Parameters,
+    cutoff: Cutoff<Q::Window>,
+    mut visit: impl FnMut(Q::Match<'_>) -> ControlFlow<()>,
+) {
+    plan.rewind();
+    while plan.next(parameters, &cutoff).is_some_and(|found| visit(found).is_continue()) {}
 }

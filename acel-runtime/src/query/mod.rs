@@ -45,20 +45,27 @@ pub trait Own: Query {
     fn own(found: Self::Match<'_>) -> Self::Owned;
 }
 
-/// A query whose matches are paths through a store.
-pub trait Paths: Query {
-    /// The attributes that matches need of one event.
+/// A query whose plan keeps something of events.
+pub trait Keeps: Query {
+    /// The attributes that matches and guards need of one event.
     type Data: Clone + Default;
-    /// The aggregates that are folded on the way along a path, from its end to its start.
+
+    fn keep(event: &Self::Event) -> Self::Data;
+    /// What the kept attributes will own on the heap, and what they do.
+    fn heap_bytes(event: &Self::Event) -> usize;
+    fn owned_bytes(data: &Self::Data) -> usize;
+}
+
+/// A query whose matches are paths through the events that it keeps.
+pub trait Paths: Keeps {
+    /// The aggregates that are folded on the way along a path, in either direction.
     type Partial: Clone + Default;
     /// What the plan notes beside each event that it keeps.
     type Notes: Clone + Default;
 
-    /// The fewest marks that a match has, where the nodes do not ensure it.
-    const SHORTEST: usize = 1;
+    /// Whether paths are found from the start of a match, and not from its end.
+    const FORWARD: bool;
 
-    fn keep(event: &Self::Event) -> Self::Data;
-    fn heap_bytes(event: &Self::Event) -> usize;
     fn absorb(partial: &mut Self::Partial, label: u16, data: &Self::Data);
     fn view<'a>(path: Path<'a, Self>, partial: &Self::Partial) -> Self::Match<'a>;
 }

@@ -31,7 +31,7 @@ impl<Q: Paths> Record<Q> {
 /// One marked event of a match. The label says which variables hold it.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
-    pub slot: usize,
+    pub slot: u32,
     pub label: u16,
 }
 
@@ -44,7 +44,7 @@ pub struct Mark<'a, D> {
 #[derive(Clone, Copy)]
 pub struct Path<'a, Q: Paths> {
     pub(crate) records: &'a [Record<Q>],
-    /// From the end of the match to its start.
+    /// In the order in which they were found.
     pub(crate) steps: &'a [Step],
 }
 
@@ -57,8 +57,9 @@ impl<'a, Q: Paths> Path<'a, Q> {
     /// The `index`th mark from the start. It cannot panic, so unused fields cost nothing.
     #[inline(always)]
     pub fn get(self, index: usize) -> Option<Mark<'a, Q::Data>> {
-        let step = self.steps.get(self.steps.len().wrapping_sub(index).wrapping_sub(1))?;
-        let record = self.records.get(step.slot)?;
+        let step =
+            self.steps.get(if Q::FORWARD { index } else { self.steps.len().wrapping_sub(index).wrapping_sub(1) })?;
+        let record = self.records.get(step.slot as usize)?;
         Some(Mark { at: record.at, label: step.label, data: &record.data })
     }
 

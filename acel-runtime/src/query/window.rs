@@ -18,6 +18,7 @@ pub trait Window: Copy {
     const BOUNDED: bool = true;
 
     fn stamp(at: u64, time: Self::Time) -> Self::Stamp;
+    /// Whether a start, which is not after `now`, is still inside the window.
     fn admits(&self, start: Self::Stamp, now: Self::Stamp) -> bool;
     fn sizes(&self) -> Self::Sizes;
 }
@@ -81,7 +82,7 @@ impl Window for LastEvents {
 
     #[inline(always)]
     fn admits(&self, start: u64, now: u64) -> bool {
-        start >= (now + 1).saturating_sub(self.0)
+        now.wrapping_sub(start) < self.0
     }
 
     fn sizes(&self) -> u64 {

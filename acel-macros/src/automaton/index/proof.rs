@@ -7,8 +7,8 @@
 use std::collections::BTreeSet;
 
 use super::Filing;
-use super::tie::{Tie, conjuncts};
-use crate::automaton::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, Registers, Transition};
+use super::tie::Tie;
+use crate::automaton::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, Registers, Transition, conjuncts};
 use crate::check::{Symbols, Value};
 
 pub struct Proof<'a> {

@@ -1,6 +1,6 @@
 //! Finds the tests that say an attribute equals a register, however they are spelt.
 
-use crate::automaton::{Argument, Cond, Kinds, Op};
+use crate::automaton::{Argument, Cond, Kinds, Op, conjuncts};
 use crate::check::{Comparison, RegisterId, Symbols, Value};
 use crate::schema::Kind;
 
@@ -52,11 +52,6 @@ impl Tie {
             _ => None,
         }
     }
-}
-
-/// The parts of a condition that must all hold.
-pub fn conjuncts(cond: &Cond) -> Vec<&Cond> {
-    if let Cond::All(parts) = cond { parts.iter().flat_map(conjuncts).collect() } else { vec![cond] }
 }
 
 /// Visits each tie, with each event type that it is tested on.

@@ -22,6 +22,8 @@ pub struct Journaled<M: Compiled> {
     /// The latest events, with no gaps, each with whether its push consumed a partition.
     events: VecDeque<(M::Event, bool)>,
     fed: u64,
+    /// The length at which to look for stale events. Looking visits every key, so it is done seldom.
+    crowded: usize,
     /// The next result, taken early so that a save knows whether there is one.
     next: Option<M::Output>,
 }
@@ -30,7 +32,7 @@ impl<M: Compiled> Journaled<M> {
     /// Starts a journal. The matcher is reset, as its past could not be saved.
     pub fn new(mut matcher: M) -> Self {
         matcher.engine_mut().reset();
-        Self { matcher, events: VecDeque::new(), fed: 0, next: None }
+        Self { matcher, events: VecDeque::new(), fed: 0, crowded: 0, next: None }
     }
 
     /// The matcher, to read its counters.
@@ -63,8 +65,9 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
         (self.fed, self.next) = (self.fed + 1, None);
         let limit = self.matcher.engine().limit();
         let is_full = |events: usize| events >= limit / size_of::<(M::Event, bool)>();
-        if self.fed.is_multiple_of(64) || is_full(self.events.len()) {
+        if self.events.len() >= self.crowded || is_full(self.events.len()) {
             self.events.drain(..self.stale());
+            self.crowded = self.events.len() + 64.max(self.events.len() / 8);
         }
         if is_full(self.events.len()) {
             return Err(Error::LimitReached { limit });

@@ -6,7 +6,7 @@ use super::Recording;
 use crate::Error;
 use crate::memory::storage::{Budget, Storage};
 use crate::memory::{Id, Ring};
-use crate::plan::store::Past;
+use crate::plan::general::store::Past;
 use crate::query::Stamp;
 use crate::query::window::{Cutoff, Tick, Window};
 

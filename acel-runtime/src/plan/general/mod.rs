@@ -1,16 +1,17 @@
 //! The plan that runs every automaton: a frontier of groups, whose pasts are in the store.
 
 mod absence;
+pub mod store;
 
 use absence::Absences;
 
-use super::Plan;
+use super::{Arrival, Census, Plan};
 use crate::Error;
-use crate::memory::keys::{Map, Vacant};
+use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Storage};
 use crate::memory::{Id, NIL};
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
-use crate::plan::store::{Need, Node, Past, Role, Roots, Store, Stored};
+use crate::plan::general::store::{Need, Node, Past, Roots, Store, Stored};
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Stamp};
 
@@ -67,8 +68,6 @@ impl<Q: Recording, S: Storage> Live<Q, S> {
 }
 
 impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
-    const IN_ORDER: bool = false;
-
     fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
         if Q::ABSENCE {
             self.absences.expire(cutoff, budget);
@@ -117,6 +116,13 @@ impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
         }
         self.frontier.would_fit(kept) && (!need.key || keys < self.keys.capacity())
     }
+}
+
+/// What an event adds, beside the groups that are drafted in the frontier.
+pub struct Draft {
+    lookup: Lookup,
+    /// `None` if no run notices the event.
+    need: Option<Need>,
 }
 
 #[derive(Clone)]
@@ -181,19 +187,19 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                 continue;
             }
             let (source, output) = (self.source(&edge, tick), self.live.frontier.output(&edge));
-            let mut record = |data| self.store.record(data, Q::heap_bytes(event), tick, budget);
+            let mut record = |data| self.store.record(data, tick, budget);
             let record = if Q::has_values(output.label) {
                 record(Q::with_values(Q::keep(event), &output.values))
             } else {
                 *shared.get_or_insert_with(|| record(Q::keep(event)))
             };
-            let (start, role) = (source.start, Role::new(edge.source == NIL, false));
+            let start = source.start;
             let node = self.store.nodes.push(Node {
                 record,
                 start,
                 before: source.node,
                 label: output.label,
-                role,
+                is_first: edge.source == NIL,
                 ..Node::default()
             });
             match slot {
@@ -214,78 +220,6 @@ impl<Q: Recording, S: Storage> General<Q, S> {
             }
         }
     }
-
-    fn update(
-        &mut self,
-        parameters: &Q::Parameters,
-        event: &Q::Event,
-        tick: &Tick<Q::Window>,
-        budget: &mut Budget,
-    ) -> Result<(), Error> {
-        self.root = 0;
-        // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
-        let usual = Need { nodes: 16, ..Need::default() };
-        if S::CAPACITY.is_none() && !self.store.has_credit(usual.nodes) && budget.used < budget.limit / 2 {
-            let _ = self.store.make_room(usual, &mut self.live, tick.cutoff, tick.previous, true, budget);
-        }
-        loop {
-            let found = self.live.keys.find(event);
-            if let Ok(slot) = found
-                && self.live.keys.get(slot).is_consumed(self.live.consumed)
-            {
-                self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
-            }
-            let runs = found.map_or(Runs::VACANT, |slot| self.live.keys.get(slot).runs);
-            let is_woken = Frontier::<Q, S, Past<Stamp<Q>>>::is_woken(&runs, event);
-            let mut need = Need::default();
-            if is_woken {
-                let origin = if Q::ABSENCE { self.live.absences.next_origin() } else { tick.at };
-                let input = Input {
-                    parameters,
-                    event,
-                    at: tick.at,
-                    origin: tick.cutoff.admits(tick.cutoff.now).then_some(origin),
-                };
-                self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
-                let waits = if Q::ABSENCE { self.live.waits() } else { 0 };
-                need = Need {
-                    key: found.is_err() && (self.live.frontier.leaves_runs() || waits > 0),
-                    ..self.need(event, tick)
-                };
-                let fits = self.live.frontier.fits()
-                    && if Q::ABSENCE { self.live.absences.fits(waits) } else { true }
-                    && !(need.key && self.live.keys.is_full());
-                if !fits || !self.store.claim(&need, budget) {
-                    self.store.make_room(need, &mut self.live, tick.cutoff, tick.previous, Q::ABSENCE, budget)?;
-                    continue;
-                }
-            }
-
-            if Q::ABSENCE
-                && Q::may_forbid(event)
-                && let Ok(slot) = found
-            {
-                let forbids = |registers: &Q::Registers| Q::forbids(parameters, event, registers);
-                self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, &tick.cutoff, forbids);
-            }
-            if is_woken {
-                let slot = found
-                    .or_else(|hash| if need.key { Ok(self.live.keys.insert(hash, event)) } else { Err(hash) })
-                    .ok();
-                if Q::ABSENCE && self.live.frontier.edges.iter().any(|edge| edge.source == NIL) {
-                    self.live.absences.open(tick.cutoff.now);
-                }
-                self.extend(slot, event, tick, budget);
-                if let Some(slot) = slot {
-                    self.live.frontier.commit(&mut self.live.keys.get_mut(slot).runs, tick.at);
-                }
-                if Q::CONSUME && self.root != 0 {
-                    self.consume(event, tick.at);
-                }
-            }
-            return Ok(());
-        }
-    }
 }
 
 impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
@@ -295,27 +229,96 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         root: 0,
     };
 
+    type Interest = ();
+    type Draft = Draft;
+
     fn seed(&mut self, seed: u64) {
         self.live.keys.seed(seed);
     }
 
     #[inline]
-    fn push(
-        &mut self,
-        parameters: &Q::Parameters,
-        event: &Q::Event,
-        tick: &Tick<Q::Window>,
-        budget: &mut Budget,
-    ) -> Result<bool, Error> {
-        let is_relevant = (Q::kind(event) & Q::RELEVANT != 0 || Q::may_forbid(event)) && Q::in_partition(event);
-        if is_relevant {
-            self.update(parameters, event, tick, budget)?;
-        }
-        Ok(self.advance(tick, budget) || (is_relevant && self.root != 0))
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<()> {
+        (Q::kind(arrival.event) & Q::RELEVANT != 0 || Q::may_forbid(arrival.event)).then_some(())
     }
 
     #[inline]
-    fn advance(&mut self, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
+    fn find(&self, event: &Q::Event) -> Lookup {
+        self.live.keys.find(event)
+    }
+
+    fn draft(
+        &mut self,
+        arrival: &Arrival<'_, Q>,
+        (): (),
+        mut lookup: Lookup,
+        budget: &mut Budget,
+    ) -> Result<Draft, Error> {
+        let Arrival { parameters, event, tick } = arrival;
+        // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
+        let usual = Need { nodes: 16, ..Need::default() };
+        if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit / 2 {
+            let _ = self.store.make_room(usual, &mut self.live, tick.cutoff, tick.previous, true, budget);
+            lookup = self.find(event);
+        }
+        if let Ok(slot) = lookup
+            && self.live.keys.get(slot).is_consumed(self.live.consumed)
+        {
+            self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
+        }
+        let runs = lookup.map_or(Runs::VACANT, |slot| self.live.keys.get(slot).runs);
+        if !Frontier::<Q, S, Past<Stamp<Q>>>::is_woken(&runs, event) {
+            return Ok(Draft { lookup, need: None });
+        }
+        let origin = if Q::ABSENCE { self.live.absences.next_origin() } else { tick.at };
+        let origin = tick.cutoff.admits(tick.cutoff.now).then_some(origin);
+        let input = Input { parameters: *parameters, event: *event, at: tick.at, origin };
+        self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
+        let leaves_state = self.live.frontier.leaves_runs() || (Q::ABSENCE && self.live.waits() > 0);
+        Ok(Draft { lookup, need: Some(Need { key: lookup.is_err() && leaves_state, ..self.need(event, tick) }) })
+    }
+
+    fn fits(&self, draft: &Draft, _: &Arrival<'_, Q>, budget: &Budget) -> bool {
+        let Some(need) = &draft.need else { return true };
+        self.live.frontier.fits()
+            && if Q::ABSENCE { self.live.absences.fits(self.live.waits()) } else { true }
+            && !(need.key && self.live.keys.is_full())
+            && self.store.has_credit(need, budget)
+    }
+
+    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+        let Tick { cutoff, previous, .. } = arrival.tick;
+        self.store.make_room(draft.need.unwrap_or_default(), &mut self.live, cutoff, previous, Q::ABSENCE, budget)
+    }
+
+    fn commit(&mut self, Draft { lookup, need }: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+        let Arrival { parameters, event, tick } = arrival;
+        self.root = 0;
+        if Q::ABSENCE
+            && Q::may_forbid(event)
+            && let Ok(slot) = lookup
+        {
+            let forbids = |registers: &Q::Registers| Q::forbids(parameters, event, registers);
+            self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, &tick.cutoff, forbids);
+        }
+        if let Some(need) = need {
+            self.store.spend(&need);
+            let slot = lookup.map_or_else(|hash| need.key.then(|| self.live.keys.insert(hash, event)), Some);
+            if Q::ABSENCE && self.live.frontier.edges.iter().any(|edge| edge.source == NIL) {
+                self.live.absences.open(tick.cutoff.now);
+            }
+            self.extend(slot, event, tick, budget);
+            if let Some(slot) = slot {
+                self.live.frontier.commit(&mut self.live.keys.get_mut(slot).runs, tick.at);
+            }
+            if Q::CONSUME && self.root != 0 {
+                self.consume(event, tick.at);
+            }
+        }
+        self.advance(parameters, tick, budget) || self.root != 0
+    }
+
+    #[inline]
+    fn advance(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
         Q::ABSENCE && self.live.absences.advance(tick)
     }
 
@@ -324,17 +327,17 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
             self.store.walk.clear();
             self.live.absences.rewind();
         } else {
-            self.store.walk.begin(self.root, false);
+            self.store.walk.begin(self.root);
         }
     }
 
-    fn next(&mut self, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
+    fn next(&mut self, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
         if const { !Q::ABSENCE } {
-            return self.store.next(cutoff);
+            return self.store.advance(cutoff).then(|| self.store.current());
         }
         let cutoff = Cutoff { now: self.live.absences.last_live(), ..*cutoff };
         while !self.store.advance(&cutoff) {
-            self.store.walk.begin(self.live.absences.next_due()?, false);
+            self.store.walk.begin(self.live.absences.next_due()?);
         }
         Some(self.store.current())
     }
@@ -346,8 +349,11 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         }
     }
 
-    fn census(&self, cutoff: &Cutoff<Q::Window>) -> (usize, usize) {
-        (self.live.keys.count(|key| self.live.is_live(key, cutoff)), self.store.kept(cutoff))
+    fn census(&self, cutoff: &Cutoff<Q::Window>) -> Census {
+        Census {
+            live_keys: self.live.keys.count(|key| self.live.is_live(key, cutoff)),
+            stored_events: self.store.kept(cutoff),
+        }
     }
 
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {

@@ -1,3 +1,4 @@
+use alloc::boxed::Box;
 use core::cmp::Ordering;
 use core::fmt;
 
@@ -12,24 +13,21 @@ use super::scaled::Scaled;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Integer(Repr);
 
-/// A value that fits a word is always `Small`, so the derived equality is right.
+/// A value that fits a word is always `Small`, so the derived equality is right. The box makes
+/// it two words, which are passed in registers.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64),
-    Big(BigInt),
+    Big(Box<BigInt>),
 }
 
 impl Integer {
     pub(super) const ONE: Self = Self(Repr::Small(1));
 
-    fn from_big(value: BigInt) -> Self {
-        Self(value.to_i64().map_or(Repr::Big(value), Repr::Small))
-    }
-
     fn to_big(&self) -> BigInt {
         match &self.0 {
             Repr::Small(value) => BigInt::from(*value),
-            Repr::Big(value) => value.clone(),
+            Repr::Big(value) => BigInt::clone(value),
         }
     }
 
@@ -56,20 +54,26 @@ impl Integer {
             Repr::Small(value) => Scaled::new(*value as f64, 0),
             Repr::Big(value) => {
                 let shift = value.bits().saturating_sub(120);
-                Scaled::new((value >> shift).to_i128().unwrap_or_default() as f64, shift as i64)
+                Scaled::new((&**value >> shift).to_i128().unwrap_or_default() as f64, shift as i64)
             }
         }
     }
 
+    #[inline]
+    pub(super) fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0))
+    }
+
+    #[inline]
     pub(super) fn heap_bytes(&self) -> usize {
         match &self.0 {
             Repr::Small(_) => 0,
-            Repr::Big(value) => value.bits() as usize / 8,
+            Repr::Big(value) => size_of::<BigInt>() + value.bits() as usize / 8,
         }
     }
 
     /// `self += left * right`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn add_product(&mut self, left: &Self, right: &Self) {
         if let (Repr::Small(sum), Repr::Small(left), Repr::Small(right)) = (&mut self.0, &left.0, &right.0)
             && let Some(exact) = left.checked_mul(*right).and_then(|product| sum.checked_add(product))
@@ -80,21 +84,22 @@ impl Integer {
         }
     }
 
+    #[inline(never)]
     fn add_big_product(&mut self, left: &Self, right: &Self) {
         let mut sum = match core::mem::take(self).0 {
-            Repr::Small(value) => BigInt::from(value),
+            Repr::Small(value) => Box::new(BigInt::from(value)),
             Repr::Big(value) => value,
         };
         match (&left.0, &right.0) {
-            (Repr::Small(left), Repr::Small(right)) => sum += i128::from(*left) * i128::from(*right),
-            (Repr::Big(left), Repr::Big(right)) => sum += left * right,
+            (Repr::Small(left), Repr::Small(right)) => *sum += i128::from(*left) * i128::from(*right),
+            (Repr::Big(left), Repr::Big(right)) => *sum += &**left * &**right,
             (Repr::Big(big), Repr::Small(small)) | (Repr::Small(small), Repr::Big(big)) => match small {
-                1 => sum += big,
+                1 => *sum += &**big,
                 small if small.is_zero() => {}
-                small => sum += big * small,
+                small => *sum += &**big * small,
             },
         }
-        *self = Self::from_big(sum);
+        self.0 = sum.to_i64().map_or(Repr::Big(sum), Repr::Small);
     }
 }
 
@@ -125,7 +130,7 @@ macro_rules! primitives {
         impl From<$primitive> for Integer {
             #[inline]
             fn from(value: $primitive) -> Self {
-                Self(value.to_i64().map_or_else(|| Repr::Big(value.into()), Repr::Small))
+                Self(value.to_i64().map_or_else(|| Repr::Big(Box::new(value.into())), Repr::Small))
             }
         }
 

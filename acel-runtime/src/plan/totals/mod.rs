@@ -1,12 +1,13 @@
-//! `WINDOW … TOTAL`: the frontier of the general plan, with weights in place of stored pasts.
+//! `WINDOW … TOTAL`: numbers of runs in place of their events.
 //!
-//! A group's weight is split by the pane in which its paths start, and a window's row is the sum
-//! over its panes. So that an event does not pay for every pane, a busy key sets its weights aside,
-//! counts from 1 again, and multiplies the two out when a window closes.
+//! A *pane* is the stretch from the start of one window to that of the next. Runs are counted by the
+//! pane in which they start, and a window's row is the sum of the matches of its panes at the moment
+//! when it closes. This module keeps the windows and the rows. A [`Counter`] keeps the numbers.
 
+pub mod by_frontier;
+pub mod by_table;
 mod integer;
 mod scaled;
-mod terms;
 pub mod tiling;
 pub mod weight;
 
@@ -14,17 +15,16 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 pub use integer::Integer;
-use terms::{Source, Terms};
 use tiling::Tiling;
 use weight::{Tally, Weight};
 
+use super::frontier::Output;
+use super::{Arrival, Census, Plan};
 use crate::Error;
 use crate::attribute::value::{Hasher, hash_with};
-use crate::memory::keys::{Map, Vacant};
+use crate::memory::Chains;
+use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Heap};
-use crate::memory::{Chains, NIL};
-use crate::plan::Plan;
-use crate::plan::frontier::{Automaton, Frontier, Input, Output, Runs};
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{KeyOf, Keys, Query};
 
@@ -37,82 +37,50 @@ pub type Edge<Q> = <<Q as Query>::Window as Tiling>::Edge;
 )]
 pub trait NeedsHeap {}
 
-pub trait Totalling: Automaton<Window: Tiling> {
+pub trait Totalling: Query<Window: Tiling> {
     type Tally: Tally;
+    /// The created attributes that a transition can write.
+    type Written: Clone + Default;
 
     /// The figures of the events that one transition writes.
-    fn weigh(event: &Self::Event, output: &Output<Self::Values>) -> Self::Tally;
-    /// Whether two keys differ only in the attributes of a `same`, and so share their rows.
+    fn weigh(event: &Self::Event, output: &Output<Self::Written>) -> Self::Tally;
+    /// Whether two keys differ only in the attributes of the index, and so share their rows.
     fn same_partition(left: &KeyOf<Self>, right: &KeyOf<Self>) -> bool;
     fn hash_partition(key: &KeyOf<Self>, hasher: &mut Hasher);
     fn row<'a>(bounds: (Edge<Self>, Edge<Self>), key: &KeyOf<Self>, weight: &Weight<Self::Tally>) -> Self::Match<'a>;
 }
 
+/// A way to count the runs of each key, split by the pane in which they start.
+pub trait Counter<Q: Totalling>: Clone {
+    const EMPTY: Self;
+
+    type Ledger: Vacant;
+    type Interest: Copy;
+
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
+    /// Moves a key's runs over an event. Runs start in `pane`, unless the event is between windows.
+    /// It returns `true` at least for the key's first run in each pane.
+    fn update(
+        &mut self,
+        ledger: &mut Self::Ledger,
+        interest: Self::Interest,
+        arrival: &Arrival<'_, Q>,
+        pane: Option<i128>,
+        budget: &mut Budget,
+    ) -> bool;
+    /// Gets a ledger ready for the two methods below, and returns the last pane that has a match.
+    fn settle(&mut self, ledger: &mut Self::Ledger) -> Option<i128>;
+    fn matches_since(ledger: &Self::Ledger, window: i128) -> Option<Weight<Q::Tally>>;
+    fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget);
+    fn is_idle(ledger: &Self::Ledger) -> bool;
+}
+
+/// An open pane in which a run started.
 #[derive(Clone)]
-pub struct Ledger<T> {
-    runs: Runs,
-    /// The matches up to the last settlement, and those since.
-    settled: Terms<T>,
-    recent: Terms<T>,
-    aside: Vec<Terms<T>>,
-    /// The key's events since then.
-    events: usize,
-    bytes: usize,
-}
-
-impl<T: Clone> Vacant for Ledger<T> {
-    const VACANT: Self = Self {
-        runs: Runs::VACANT,
-        settled: Terms::EMPTY,
-        recent: Terms::EMPTY,
-        aside: Vec::new(),
-        events: 0,
-        bytes: 0,
-    };
-}
-
-impl<T: Tally> Ledger<T> {
-    /// Multiplies out what was set aside, so that every term is a pane's.
-    fn settle<Q: Automaton>(&mut self, frontier: &mut Frontier<Q, Heap, Terms<T>>) {
-        if !self.aside.is_empty() {
-            self.recent.resolve(&self.aside);
-            frontier.retain(&mut self.runs, |terms| {
-                terms.resolve(&self.aside);
-                true
-            });
-            self.aside.clear();
-        }
-        self.settled.absorb(core::mem::take(&mut self.recent));
-        self.events = 0;
-    }
-
-    /// Sets the weights aside, if the groups are fewer than their panes and the key is busy.
-    fn lighten<Q: Automaton>(&mut self, frontier: &mut Frontier<Q, Heap, Terms<T>>) {
-        self.events += 1;
-        if !self.aside.is_empty() || !self.events.is_power_of_two() || self.events < 4 {
-            return;
-        }
-        let (groups, terms) =
-            frontier.pasts_of(&self.runs).fold((0, 0), |(groups, terms), past| (groups + 1, terms + past.len()));
-        if groups < self.events && terms > groups * (groups + 1) {
-            self.settled.absorb(core::mem::take(&mut self.recent));
-            frontier.retain(&mut self.runs, |terms| {
-                let symbol = Terms::unit(Source::Aside(self.aside.len()));
-                self.aside.push(core::mem::replace(terms, symbol));
-                true
-            });
-        }
-    }
-
-    fn account<Q: Automaton>(&mut self, frontier: &Frontier<Q, Heap, Terms<T>>, budget: &mut Budget) {
-        let bytes = frontier
-            .pasts_of(&self.runs)
-            .chain(&self.aside)
-            .chain([&self.settled, &self.recent])
-            .map(Terms::bytes)
-            .sum();
-        budget.used = budget.used - core::mem::replace(&mut self.bytes, bytes) + bytes;
-    }
+struct Started {
+    pane: i128,
+    /// The first position at which one did.
+    at: u64,
 }
 
 #[derive(Clone)]
@@ -123,205 +91,196 @@ struct Row<Q: Totalling> {
 }
 
 #[derive(Clone)]
-pub struct Totals<Q: Totalling> {
-    keys: Keys<Q, Ledger<Q::Tally>, Heap>,
-    frontier: Frontier<Q, Heap, Terms<Q::Tally>>,
+pub struct Totals<Q: Totalling, C: Counter<Q>> {
+    keys: Keys<Q, C::Ledger, Heap>,
+    counter: C,
     /// The first window that is open, and the last that has begun.
-    open: (i128, i128),
+    first_open: i128,
+    last_begun: i128,
     /// The next time at which either changes.
     turn: Option<Edge<Q>>,
-    /// Each open pane in which a run started, with the first position at which one did.
-    panes: VecDeque<(i128, u64)>,
+    started: VecDeque<Started>,
     rows: Vec<Row<Q>>,
     index: Chains<Heap>,
     next: usize,
 }
 
-impl<Q: Totalling> Totals<Q> {
-    /// Reports and forgets the windows before `first`. Those after the last start cost nothing.
-    fn close(&mut self, first: i128, window: &Q::Window, budget: &mut Budget) {
-        let mut last = None;
-        for slot in 0..self.keys.len() {
-            let ledger = self.keys.get_mut(slot);
-            ledger.settle(&mut self.frontier);
-            last = last.max(ledger.settled.last_pane());
-        }
-        for closing in self.open.0..last.map_or(i128::MIN, |last| first.min(last.saturating_add(1))) {
-            self.report(closing, window, budget);
-        }
-        self.keys.sweep(true, budget, |ledger| {
-            ledger.settled.drop_before(first);
-            self.frontier.retain(&mut ledger.runs, |terms| {
-                terms.drop_before(first);
-                !terms.is_empty()
-            });
-            ledger.runs.is_empty() && ledger.settled.is_empty()
-        });
-        self.panes.retain(|&(pane, _)| pane >= first);
+pub struct Draft<I> {
+    lookup: Lookup,
+    interest: I,
+}
+
+impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
+    /// The time, if a window opens or closes at it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn turning(&self, tick: &Tick<Q::Window>) -> Option<Edge<Q>> {
+        Q::Window::read(tick.cutoff.now).filter(|now| self.turn.is_none_or(|turn| *now >= turn))
     }
 
-    fn report(&mut self, closing: i128, window: &Q::Window, budget: &mut Budget) {
+    #[cold]
+    fn turn_to(&mut self, now: Edge<Q>, window: Q::Window, budget: &mut Budget) -> bool {
+        let (first_open, last_begun) = window.open(now);
+        self.rows.clear();
+        if first_open > self.first_open && !self.started.is_empty() {
+            budget.overdraw(|budget| self.close(first_open, &window, budget));
+        }
+        let closes = window.bounds(first_open).1;
+        let begins = window.bounds(last_begun.saturating_add(1)).0;
+        self.turn = Some(if closes < begins { closes } else { begins });
+        (self.first_open, self.last_begun) = (first_open, last_begun);
+        !self.rows.is_empty()
+    }
+
+    /// Reports and forgets the windows before `first`. Those after the last start cost nothing.
+    fn close(&mut self, first: i128, window: &Q::Window, budget: &mut Budget) -> Result<(), Error> {
+        let mut last = None;
+        for slot in 0..self.keys.len() {
+            last = last.max(self.counter.settle(self.keys.get_mut(slot)));
+        }
+        for closing in self.first_open..last.map_or(i128::MIN, |last| first.min(last.saturating_add(1))) {
+            self.report(closing, window, budget)?;
+        }
+        for slot in 0..self.keys.len() {
+            self.counter.drop_before(self.keys.get_mut(slot), first, budget);
+        }
+        self.keys.retain(budget, |ledger| !C::is_idle(ledger));
+        self.started.retain(|started| started.pane >= first);
+        Ok(())
+    }
+
+    fn report(&mut self, closing: i128, window: &Q::Window, budget: &mut Budget) -> Result<(), Error> {
         let (bounds, first) = (window.bounds(closing), self.rows.len());
-        let is_indexed = self.index.reset(self.keys.len(), self.keys.len(), budget).is_ok();
+        if Q::INDEXED {
+            self.index.reset(self.keys.len(), self.keys.len(), budget)?;
+        }
         for slot in 0..self.keys.len() {
             let (key, ledger) = self.keys.entry(slot);
-            let Some(weight) = ledger.settled.since(closing) else { continue };
-            let (rows, hash) = (&mut self.rows[first..], hash_with(0, |hasher| Q::hash_partition(key, hasher)));
-            let shares = |row: usize| Q::same_partition(&rows[row].key, key);
-            let twin =
-                if is_indexed { self.index.find(hash, shares) } else { (0..rows.len()).find(|&row| shares(row)) };
-            if let Some(twin) = twin {
-                rows[twin].weight.add(&weight);
-                continue;
-            }
-            if is_indexed {
+            let Some(weight) = C::matches_since(ledger, closing) else { continue };
+            if Q::INDEXED {
+                let rows = &mut self.rows[first..];
+                let hash = hash_with(0, |hasher| Q::hash_partition(key, hasher));
+                if let Some(twin) = self.index.find(hash, |row| Q::same_partition(&rows[row].key, key)) {
+                    rows[twin].weight.add(&weight);
+                    continue;
+                }
                 self.index.link(hash, rows.len());
             }
             self.rows.push(Row { bounds, key: key.clone(), weight });
         }
+        Ok(())
     }
 
-    fn update(
-        &mut self,
-        parameters: &Q::Parameters,
-        event: &Q::Event,
-        at: u64,
-        budget: &mut Budget,
-    ) -> Result<(), Error> {
-        let found = self.keys.find(event);
-        let runs = found.map_or(Runs::VACANT, |slot| self.keys.get(slot).runs);
-        if !Frontier::<Q, Heap, Terms<Q::Tally>>::is_woken(&runs, event) {
-            return Ok(());
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn pane(&self) -> Option<i128> {
+        (self.first_open <= self.last_begun).then_some(self.last_begun)
+    }
+
+    /// Updates a key that has no ledger, and gives it one if a run starts.
+    #[inline(never)]
+    fn open_ledger(&mut self, hash: u32, interest: C::Interest, arrival: Arrival<'_, Q>, budget: &mut Budget) -> bool {
+        let (mut ledger, pane) = (C::Ledger::VACANT, self.pane());
+        let starts = self.counter.update(&mut ledger, interest, &arrival, pane, budget);
+        if starts {
+            budget.overdraw(|budget| self.keys.reserve(budget));
+            let slot = self.keys.insert(hash, arrival.event);
+            *self.keys.get_mut(slot) = ledger;
         }
-        let (first, pane) = self.open;
-        self.frontier.draft(
-            &runs,
-            &Input { parameters, event, at, origin: (first <= pane).then_some(at) },
-            |_| true,
-            budget,
-        )?;
-        self.frontier.reserve(budget)?;
-        let slot = match found {
-            Ok(slot) => slot,
-            Err(_) if self.frontier.edges.is_empty() => return Ok(()),
-            Err(hash) => self.keys.reserve(budget).map(|()| self.keys.insert(hash, event))?,
-        };
-        let ledger = self.keys.get_mut(slot);
-        // The edge that stays comes last, and takes its group's terms instead of copying them.
-        for stays in [false, true] {
-            for index in 0..self.frontier.edges.len() {
-                let edge = self.frontier.edges[index];
-                if edge.stays != stays {
-                    continue;
-                }
-                let mut target = core::mem::take(if edge.accepts {
-                    &mut ledger.recent
-                } else {
-                    &mut self.frontier.pasts[edge.leader as usize]
-                });
-                if stays {
-                    target.absorb(core::mem::take(self.frontier.past_mut(edge.source)));
-                } else {
-                    let weight = Weight::one(Q::weigh(event, self.frontier.output(&edge)));
-                    if edge.source != NIL {
-                        target.add_product(self.frontier.past(edge.source), &weight);
-                    } else {
-                        target.add_start(pane, &weight);
-                        if self.panes.back().is_none_or(|&(last, _)| last != pane) {
-                            self.panes.push_back((pane, at));
-                        }
-                    }
-                }
-                *(if edge.accepts { &mut ledger.recent } else { &mut self.frontier.pasts[edge.leader as usize] }) =
-                    target;
-            }
-        }
-        self.frontier.commit(&mut ledger.runs, at);
-        ledger.lighten(&mut self.frontier);
-        ledger.account(&self.frontier, budget);
-        Ok(())
+        starts
     }
 }
 
-impl<Q: Totalling> Plan<Q> for Totals<Q> {
+impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     const EMPTY: Self = Self {
         keys: Map::EMPTY,
-        frontier: Frontier::EMPTY,
-        open: (i128::MIN, i128::MIN),
+        counter: C::EMPTY,
+        first_open: i128::MIN,
+        last_begun: i128::MIN,
         turn: None,
-        panes: VecDeque::new(),
+        started: VecDeque::new(),
         rows: Vec::new(),
         index: Chains::EMPTY,
         next: 0,
     };
 
+    type Interest = C::Interest;
+    type Draft = Draft<C::Interest>;
+
     fn seed(&mut self, seed: u64) {
         self.keys.seed(seed);
     }
 
-    /// The size of a number is not known until it is computed, so the limit is tested first and
-    /// one event may overshoot it.
-    fn push(
-        &mut self,
-        parameters: &Q::Parameters,
-        event: &Q::Event,
-        tick: &Tick<Q::Window>,
-        budget: &mut Budget,
-    ) -> Result<bool, Error> {
-        let is_relevant = Q::kind(event) & Q::RELEVANT != 0 && Q::in_partition(event);
-        if is_relevant && budget.used > budget.limit {
-            let first = Q::Window::read(tick.cutoff.now).map(|now| tick.cutoff.window.open(now).0);
-            if self.panes.back().is_some_and(|&(pane, _)| Some(pane) >= first) {
-                return Err(Error::LimitReached { limit: budget.limit });
-            }
-        }
-        let any = self.advance(tick, budget);
-        if is_relevant {
-            let limit = core::mem::replace(&mut budget.limit, usize::MAX);
-            let updated = self.update(parameters, event, tick.at, budget);
-            budget.limit = limit;
-            updated?;
-        }
-        Ok(any)
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<C::Interest> {
+        C::sift(arrival)
     }
 
-    #[inline]
-    fn advance(&mut self, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
-        let Some(now) = Q::Window::read(tick.cutoff.now).filter(|now| self.turn.is_none_or(|turn| *now >= turn)) else {
-            return false;
-        };
-        let (window, limit) = (&tick.cutoff.window, core::mem::replace(&mut budget.limit, usize::MAX));
-        let open = window.open(now);
-        self.rows.clear();
-        if open.0 > self.open.0 && !self.panes.is_empty() {
-            (0..self.keys.len()).for_each(|slot| budget.used -= core::mem::take(&mut self.keys.get_mut(slot).bytes));
-            self.close(open.0, window, budget);
-            (0..self.keys.len()).for_each(|slot| self.keys.get_mut(slot).account(&self.frontier, budget));
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn find(&self, event: &Q::Event) -> Lookup {
+        self.keys.find(event)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn draft(
+        &mut self,
+        _: &Arrival<'_, Q>,
+        interest: C::Interest,
+        lookup: Lookup,
+        _: &mut Budget,
+    ) -> Result<Self::Draft, Error> {
+        Ok(Draft { lookup, interest })
+    }
+
+    /// The size of a number is not known until it is computed, so the limit is tested first and a
+    /// few events may overshoot it. An event that closes all open panes makes its own room.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fits(&self, _: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
+        let Cutoff { window, now } = arrival.tick.cutoff;
+        let first_open = || Q::Window::read(now).map(|now| window.open(now).0);
+        budget.used <= budget.limit || self.started.back().is_none_or(|last| Some(last.pane) < first_open())
+    }
+
+    fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+        Err(Error::LimitReached { limit: budget.limit })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn commit(&mut self, mut draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+        let mut has_rows = false;
+        if let Some(now) = self.turning(&arrival.tick) {
+            has_rows = self.turn_to(now, arrival.tick.cutoff.window, budget);
+            draft.lookup = self.keys.find(arrival.event);
         }
-        let (closes, begins) = (window.bounds(open.0).1, window.bounds(open.1.saturating_add(1)).0);
-        (self.open, self.turn, budget.limit) = (open, Some(if closes < begins { closes } else { begins }), limit);
-        !self.rows.is_empty()
+        let pane = self.pane();
+        let starts = match draft.lookup {
+            Ok(slot) => self.counter.update(self.keys.get_mut(slot), draft.interest, arrival, pane, budget),
+            Err(hash) => self.open_ledger(hash, draft.interest, Arrival { ..*arrival }, budget),
+        };
+        if starts && self.started.back().is_none_or(|last| last.pane != self.last_begun) {
+            self.started.push_back(Started { pane: self.last_begun, at: arrival.tick.at });
+        }
+        has_rows
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        self.turning(tick).is_some_and(|now| self.turn_to(now, tick.cutoff.window, budget))
     }
 
     fn rewind(&mut self) {
         self.next = 0;
     }
 
-    fn next(&mut self, _: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
+    fn next(&mut self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
         let row = self.rows.get(self.next)?;
         self.next += 1;
         Some(Q::row(row.bounds, &row.key, &row.weight))
     }
 
-    fn census(&self, _: &Cutoff<Q::Window>) -> (usize, usize) {
-        (
-            self.keys
-                .count(|ledger| !(ledger.runs.is_empty() && ledger.settled.is_empty() && ledger.recent.is_empty())),
-            0,
-        )
+    fn census(&self, _: &Cutoff<Q::Window>) -> Census {
+        Census { live_keys: self.keys.count(|ledger| !C::is_idle(ledger)), stored_events: 0 }
     }
 
     fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        self.panes.front().map(|&(_, at)| at)
+        self.started.front().map(|started| started.at)
     }
 }

@@ -34,10 +34,17 @@ impl<A: Tally, B: Tally> Tally for (A, B) {
 }
 
 /// The number of paths in a set, and the query's figures over them.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Weight<T> {
     pub paths: Integer,
     pub tally: T,
+}
+
+impl<T: Clone> Clone for Weight<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn clone(&self) -> Self {
+        Self { paths: self.paths.clone(), tally: self.tally.clone() }
+    }
 }
 
 impl<T: Tally> Weight<T> {
@@ -60,8 +67,19 @@ impl<T: Tally> Weight<T> {
         self.tally.add_times(&right.tally, &left.paths);
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.paths.heap_bytes() + self.tally.heap_bytes()
+    /// Follows every path by one event, which has these figures.
+    #[inline]
+    pub fn extend(&mut self, tally: &T) {
+        self.tally.add_times(tally, &self.paths);
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        self.paths.is_zero()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.paths.heap_bytes() + self.tally.heap_bytes()
     }
 }
 
@@ -107,7 +125,10 @@ impl Exact for Integer {
 
 impl Tally for Scaled {
     fn add_times(&mut self, other: &Self, times: &Integer) {
-        *self = self.plus(other.times(times.to_scaled()));
+        // Zero times infinity is still nothing.
+        if !times.is_zero() {
+            *self = self.plus(other.times(times.to_scaled()));
+        }
     }
 
     fn heap_bytes(&self) -> usize {
@@ -148,6 +169,7 @@ pub struct Summed<T: Amount> {
 }
 
 impl<T: Amount> Clone for Summed<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn clone(&self) -> Self {
         Self { sum: self.sum.clone(), null: self.null }
     }
@@ -177,7 +199,7 @@ impl<T: Amount> Summed<T> {
 impl<T: Amount> Tally for Summed<T> {
     #[inline]
     fn add_times(&mut self, other: &Self, times: &Integer) {
-        self.null |= other.null;
+        self.null |= other.null & !times.is_zero();
         self.sum.add_times(&other.sum, times);
     }
 
@@ -232,7 +254,10 @@ impl<T: Clone + PartialOrd> Extremes<T> {
 }
 
 impl<T: Clone + PartialOrd> Tally for Extremes<T> {
-    fn add_times(&mut self, other: &Self, _: &Integer) {
+    fn add_times(&mut self, other: &Self, times: &Integer) {
+        if times.is_zero() {
+            return;
+        }
         self.null |= other.null;
         [&other.least, &other.greatest].into_iter().flatten().for_each(|value| self.add(Some(value)));
     }

@@ -6,8 +6,8 @@
 mod room;
 mod walk;
 
-pub use room::{Holder, Need, Roots};
-pub use walk::{Frame, Reader, Walk};
+pub use room::{Need, Roots};
+use walk::Walk;
 
 use crate::memory::storage::{Budget, Storage};
 use crate::memory::{Id, Ring};
@@ -18,7 +18,6 @@ use crate::query::{Paths, Stamp};
 /// What the store notes of a record.
 #[derive(Clone, Default)]
 pub struct Upkeep {
-    heap_bytes: u32,
     /// Used by the collector alone.
     forward: u32,
 }
@@ -42,31 +41,9 @@ pub struct Node<T> {
     pub label: u16,
     /// The length of the right spine below this node.
     pub spine: u8,
-    pub role: Role,
+    /// Whether a path starts here.
+    pub is_first: bool,
     pub forward: u32,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Role {
-    #[default]
-    Inner,
-    /// A path may start here.
-    First,
-    /// The mark also extends its `left` alternatives, as the body of a `+` does.
-    Repeating,
-    FirstRepeating,
-}
-
-impl Role {
-    #[inline(always)]
-    pub fn new(first: bool, repeats: bool) -> Self {
-        match (first, repeats) {
-            (false, false) => Self::Inner,
-            (true, false) => Self::First,
-            (false, true) => Self::Repeating,
-            (true, true) => Self::FirstRepeating,
-        }
-    }
 }
 
 /// A set of pasts. Its latest start is at hand, so testing it against the window loads no node.
@@ -77,14 +54,9 @@ pub struct Past<T> {
 }
 
 impl<T: Copy> Past<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_live<W: Window<Stamp = T>>(&self, cutoff: &Cutoff<W>) -> bool {
         self.node != 0 && cutoff.admits(self.start)
-    }
-
-    #[inline(always)]
-    pub fn live_node<W: Window<Stamp = T>>(&self, cutoff: &Cutoff<W>) -> Id {
-        if cutoff.admits(self.start) { self.node } else { 0 }
     }
 
     pub fn visit<W: Window<Stamp = T>>(&mut self, cutoff: &Cutoff<W>, mut visit: impl FnMut(&mut Id)) {
@@ -102,35 +74,29 @@ pub struct Store<Q: Stored, S: Storage> {
     credit: usize,
     /// The capacity up to which the rings grow without looking for garbage.
     trusted: usize,
-    pub walk: Walk<Q, S>,
+    pub walk: Walk<S>,
 }
 
 impl<Q: Stored, S: Storage> Store<Q, S> {
     pub const EMPTY: Self = Self { records: Ring::EMPTY, nodes: Ring::EMPTY, credit: 0, trusted: 0, walk: Walk::EMPTY };
 
-    #[inline(always)]
-    pub fn has_credit(&self, nodes: usize) -> bool {
-        nodes <= self.credit
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn has_credit(&self, need: &Need, budget: &Budget) -> bool {
+        need.nodes <= self.credit && budget.check(need.heap_bytes).is_ok()
     }
 
-    /// Claims room for `need`, which must then be used at once.
-    #[inline(always)]
-    pub fn claim(&mut self, need: &Need, budget: &Budget) -> bool {
-        let fits = need.nodes <= self.credit && budget.check(need.heap_bytes).is_ok();
-        if fits {
-            self.credit -= need.nodes;
-        }
-        fits
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn spend(&mut self, need: &Need) {
+        self.credit -= need.nodes;
     }
 
-    #[inline(always)]
-    pub fn record(&mut self, data: Q::Data, heap_bytes: usize, tick: &Tick<Q::Window>, budget: &mut Budget) -> Id {
-        let heap_bytes = u32::try_from(heap_bytes).unwrap_or(u32::MAX);
-        budget.used += heap_bytes as usize;
-        self.records.push(Record { at: tick.at, time: tick.time, data, notes: Upkeep { heap_bytes, forward: 0 } })
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn record(&mut self, data: Q::Data, tick: &Tick<Q::Window>, budget: &mut Budget) -> Id {
+        budget.used += Q::owned_bytes(&data);
+        self.records.push(Record { at: tick.at, time: tick.time, data, notes: Upkeep { forward: 0 } })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn live(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> Option<&Node<Stamp<Q>>> {
         if id >= self.nodes.tail && cutoff.admits(self.nodes[id].start) { Some(&self.nodes[id]) } else { None }
     }
@@ -166,11 +132,6 @@ impl<Q: Stored, S: Storage> Store<Q, S> {
     /// The first record inside the window.
     fn first_record(&self, cutoff: &Cutoff<Q::Window>) -> Id {
         self.records.first(|record| cutoff.admits(record.stamp()))
-    }
-
-    /// The first node inside the window, in a plan whose nodes are in the order of their starts.
-    pub fn first_node(&self, cutoff: &Cutoff<Q::Window>) -> Id {
-        self.nodes.first(|node| cutoff.admits(node.start))
     }
 
     /// The number of records inside the window.

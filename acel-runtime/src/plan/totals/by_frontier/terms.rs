@@ -1,6 +1,6 @@
 use alloc::vec::Vec;
 
-use super::weight::{Tally, Weight};
+use crate::plan::totals::weight::{Tally, Weight};
 
 /// Where a set of paths comes from.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,7 +40,9 @@ impl<T: Tally> Terms<T> {
 
     /// An estimate from the oldest term, whose numbers are usually the longest.
     pub fn bytes(&self) -> usize {
-        self.0.first().map_or(0, |(_, weight)| self.0.capacity() * (size_of::<Source>() + weight.bytes()))
+        self.0
+            .first()
+            .map_or(0, |(_, weight)| self.0.capacity() * (size_of::<(Source, Weight<T>)>() + weight.heap_bytes()))
     }
 
     /// The weight of a source, searching from `from` on.

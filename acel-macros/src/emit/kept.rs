@@ -1,0 +1,89 @@
+//! What a plan keeps of an event.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::Emitter;
+use super::ops::getter;
+use crate::automaton::Kinds;
+use crate::check::Value;
+use crate::plan::Plan;
+use crate::schema::FieldId;
+
+impl Emitter<'_> {
+    /// Whether a field is stored bare. Reading it then needs no test, whatever the event's type.
+    pub(super) fn is_bare(&self, id: FieldId) -> bool {
+        !self.query.symbols.schema.fields[id].optional && self.query.symbols.ty(&Value::Field(id)).is_primitive()
+    }
+
+    /// A kept attribute as an `Option<&T>`.
+    pub(super) fn kept_field(&self, data: &TokenStream, id: FieldId) -> TokenStream {
+        let (rt, name) = (&self.rt, format_ident!("f{id}"));
+        if self.is_bare(id) { quote!(#rt::Some(&#data.#name)) } else { quote!(#data.#name.as_ref()) }
+    }
+
+    /// The attributes that matches and guards need, each with the event types of which they need it.
+    fn kept(&self) -> BTreeMap<FieldId, Kinds> {
+        let mut kept = self.plan.table().map(|table| table.recent.clone()).unwrap_or_default();
+        if matches!(self.plan, Plan::Totals(_)) {
+            return kept;
+        }
+        for (&id, kinds) in self.plan.table().iter().flat_map(|table| &table.compared) {
+            kept.entry(id).or_default().extend(kinds);
+        }
+        for action in &self.program.actions {
+            for value in self.program.labels[action.label].values() {
+                if let Value::Field(id) = *value {
+                    kept.entry(id).or_default().extend(&action.kinds);
+                }
+            }
+        }
+        kept
+    }
+
+    pub(super) fn keeps(&self) -> TokenStream {
+        let (rt, marker, event) = (&self.rt, &self.marker, &self.header.event);
+        let (mut fields, mut reads) = (Vec::new(), Vec::new());
+        let (mut wanted_bytes, mut owned_bytes) = (Vec::new(), Vec::new());
+        for (id, kinds) in self.kept() {
+            let (name, getter) = (format_ident!("f{id}"), getter(id));
+            let ty = self.ty(&self.query.symbols.ty(&Value::Field(id)));
+            if self.is_bare(id) {
+                fields.push(quote!(#name: #ty));
+                reads.push(quote!(#name: event.#getter().copied().unwrap_or_default()));
+            } else {
+                let is_kind = self.is_kind(&kinds);
+                let value = quote!(if #is_kind { event.#getter() } else { #rt::None });
+                fields.push(quote!(#name: #rt::Option<#ty>));
+                reads.push(quote!(#name: (#value).cloned()));
+                wanted_bytes.push(quote!((&&#rt::Probe(#value)).heap_bytes()));
+                owned_bytes.push(quote!((&&#rt::Probe(data.#name.as_ref())).heap_bytes()));
+            }
+        }
+        if self.keeps_kind() {
+            fields.push(quote!(kind: u16));
+            reads.push(quote!(kind: event.__acel_kind() as u16));
+        }
+        if !self.values().is_empty() {
+            fields.push(quote!(values: __AcelValues));
+            reads.push(quote!(values: #rt::Default::default()));
+        }
+        let data = self.state_struct(&quote!(__AcelData), &quote!(#(#fields,)*));
+        quote! {
+            #data
+
+            impl #rt::Keeps for #marker {
+                type Data = __AcelData;
+
+                #[inline(always)]
+                fn keep(event: &#event) -> __AcelData { __AcelData { #(#reads,)* } }
+                #[inline(always)]
+                fn heap_bytes(event: &#event) -> usize { 0 #(+ #wanted_bytes)* }
+                #[inline(always)]
+                fn owned_bytes(data: &__AcelData) -> usize { 0 #(+ #owned_bytes)* }
+            }
+        }
+    }
+}

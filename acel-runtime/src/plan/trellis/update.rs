@@ -1,0 +1,185 @@
+//! What one event does to its key's log.
+
+use core::hint::select_unpredictable;
+
+use super::log::{Log, NOWHERE, OPEN, Place, Trail, index};
+use super::{Draft, Logged, Trellis};
+use crate::memory::keys::{Lookup, Map};
+use crate::memory::storage::{Budget, Storage};
+use crate::plan::Arrival;
+use crate::plan::table::{Moves, States, members};
+use crate::query::path::Record;
+use crate::query::window::{Cutoff, Window};
+
+impl<Q: Logged, S: Storage> Trellis<Q, S> {
+    /// Whether an event is written even if it fires no move. What fires is only known after the key's
+    /// lookup, so a wrong guess at it costs more than an entry that is not kept.
+    pub(super) const WRITES_ANYWAY: bool = (Q::PARTITIONED || Q::INDEXED) && !core::mem::needs_drop::<Q::Data>();
+
+    /// Works out the moves that an event fires.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn fire(&self, arrival: &Arrival<'_, Q>, passes: Option<Moves>, lookup: Lookup) -> Draft {
+        let Arrival { parameters, event, tick } = arrival;
+        let unless_too_short = if tick.cutoff.admits(tick.cutoff.now) { Moves::MAX } else { 0 };
+        let Ok(key) = lookup else {
+            let passes = passes.unwrap_or_else(|| Q::passes(parameters, event, 0, |_| None));
+            let fired = Self::long_enough(&Log::EMPTY, NOWHERE, passes & Q::ALL.starting & unless_too_short);
+            return Draft { lookup, passes, fired, floor: NOWHERE };
+        };
+        let log = self.keys.get(key);
+        let entries = || self.arena.get(log.segment.base, log.len);
+
+        let mut floor = if self.is_consumed(log) { log.len } else { log.floor };
+        let has_gap = const { Q::GAPS } && entries().last().is_some_and(|last| last.at + 1 != tick.at);
+        let live = |floor: Place| log.live(floor) & if has_gap { !Q::ALL.hasty } else { States::MAX };
+        let passes = passes.unwrap_or_else(|| {
+            let entries = entries();
+            let recent = |age: usize| entries.get(entries.len().wrapping_sub(age)).map(|entry| &entry.data);
+            Q::passes(parameters, event, live(floor), recent)
+        });
+        let fire = |floor: Place| Self::long_enough(log, floor, passes & Q::open_to(live(floor)) & unless_too_short);
+        let mut fired = fire(floor);
+
+        // An entry that extends expired runs does no harm, so the floor is left alone unless the
+        // event could close, would have to be cloned, or needs room.
+        let is_written = Self::WRITES_ANYWAY || fired & Q::ALL.moves != 0;
+        if is_written && (fired & Q::ALL.closing != 0 || core::mem::needs_drop::<Q::Data>() || log.is_full()) {
+            // The starts that expire now are the absences to report.
+            floor = floor.max(log.floor_at(entries(), &if Q::AWAITS.is_some() { tick.before() } else { tick.cutoff }));
+            fired = fire(floor);
+        }
+        if const { Q::PREFERS_LATE } {
+            fired = Self::without_outranked(log, fired);
+        }
+        Draft { lookup, passes, fired, floor }
+    }
+
+    /// Closes no run that has fewer than [`Logged::SHORTEST`] events.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn long_enough(log: &Log<Q>, floor: Place, fired: Moves) -> Moves {
+        if const { Q::SHORTEST == 1 } {
+            return fired;
+        }
+        let first = log.slots.as_ref()[0].earliest_start.max(floor + 1);
+        let is_long = (log.len + 2).saturating_sub(first) >= Q::SHORTEST;
+        fired & select_unpredictable(is_long, !(Q::ALL.closing & Q::ALL.starting), !Q::ALL.closing)
+    }
+
+    /// Under `SELECT LAST`, drops the runs that meet a better one which will live as long.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn without_outranked(log: &Log<Q>, mut fired: Moves) -> Moves {
+        let slots = log.slots.as_ref();
+        for (slot, state) in slots.iter().zip(Q::STATES) {
+            let source = |id: usize| Q::MOVES[id].from.map(|from| log.link(from));
+            let entering = || members(state.entering).filter(move |id| fired >> id & 1 != 0);
+            let mut outranked = 0;
+            if entering().any(|id| source(id).is_none_or(|link| link.latest_start >= slot.link.latest_start)) {
+                outranked = state.stay();
+            }
+            if const { !Q::Window::BOUNDED } {
+                let rank = |id: usize| source(id).map_or(NOWHERE, |link| link.newest);
+                if let Some(best) = entering().map(rank).max() {
+                    outranked = entering().filter(|&id| rank(id) < best).fold(state.stay(), |set, id| set | 1 << id);
+                }
+            }
+            fired &= !outranked;
+        }
+        fired
+    }
+
+    /// Writes the event into its key's log, and tells whether it closes a match.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn apply(&mut self, key: usize, draft: &Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+        let Draft { passes, fired, floor, .. } = *draft;
+        let Arrival { event, tick, .. } = arrival;
+        let log = self.keys.get_mut(key);
+        log.floor = floor;
+        if const { Q::ALL.doubts != 0 } && fired & Q::ALL.doubts != 0 {
+            Self::end_forbidden(self.arena.get_mut(log.segment.base, log.len), log, fired, arrival);
+        }
+        if (if Self::WRITES_ANYWAY && !log.is_full() { passes } else { fired }) & Q::ALL.moves == 0 {
+            log.pass(fired);
+            return false;
+        }
+
+        log.restart_unless_continued(fired);
+        let place = log.len + 1;
+        let open = if fired & Q::ALL.starting != 0 { OPEN } else { 0 };
+        let notes = Trail { fired: fired | open, links: log.links(), ..Trail::default() };
+        let entry = Record { at: tick.at, time: tick.time, data: Q::keep(event), notes };
+        let replaced = self.arena.item_mut(log.segment.base + log.len);
+        if const { core::mem::needs_drop::<Q::Data>() } {
+            budget.used = (budget.used + Q::owned_bytes(&entry.data)).saturating_sub(Q::owned_bytes(&replaced.data));
+        }
+        *replaced = entry;
+        self.upkeep.spend(fired & Q::ALL.moves != 0);
+        if const { Q::AWAITS.is_some() } && open != 0 {
+            self.deadlines.add(key, place, tick);
+        }
+
+        let mut is_matched = fired & Q::ALL.closing != 0;
+        if is_matched {
+            self.results.note(log, fired, tick.at, &mut self.counters);
+        }
+        let log = if const { Q::IS_GUARDED } && is_matched {
+            is_matched = self.test_guards(arrival.parameters);
+            self.keys.get_mut(key)
+        } else {
+            log
+        };
+        log.step(fired, place);
+        log.len += Place::from(fired & Q::ALL.continuing() != 0);
+        if Q::CONSUME && is_matched {
+            log.end_runs();
+            self.consumed = tick.at + 1;
+        }
+        is_matched
+    }
+
+    /// Tests the runs of each state whose `NOT` looks at an earlier event.
+    fn end_forbidden(entries: &mut [Record<Q>], log: &Log<Q>, fired: Moves, arrival: &Arrival<'_, Q>) {
+        for (state_id, state) in Q::STATES.iter().enumerate().filter(|(_, state)| fired & state.doubts != 0) {
+            let slot = log.slots.as_ref()[state_id];
+            let (noting, first, last) = if const { Q::FORBIDS_BY_START } {
+                // The starts that expire now are being reported, and this event is too late for them.
+                (Q::ALL.starting, log.floor_at(entries, &arrival.tick.cutoff) + 1, slot.link.latest_start)
+            } else {
+                (state.entering, slot.since.max(log.floor + 1), slot.link.newest)
+            };
+            for place in first..last + 1 {
+                for id in members(noting) {
+                    let notes = &entries[index(place)].notes;
+                    let Some(death) = Q::DEFERRALS[id].death.filter(|_| notes.fired >> id & 1 != 0) else { continue };
+                    let Arrival { parameters, event, tick } = arrival;
+                    if (Q::FORBIDS_BY_START || notes.deaths.as_ref()[death] == 0)
+                        && !Q::survives(
+                            state_id,
+                            parameters,
+                            event,
+                            entries,
+                            &Q::recall(id, parameters, entries, place),
+                        )
+                    {
+                        entries[index(place)].notes.deaths.as_mut()[death] = tick.at + 1;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether a match of another key of the index has consumed this one's runs.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_consumed(&self, log: &Log<Q>) -> bool {
+        (const { Q::CONSUME && Q::INDEXED })
+            && self.arena.get(log.segment.base, log.len).last().is_some_and(|last| last.at < self.consumed)
+    }
+
+    /// A key's entries from the first on which a later result can depend.
+    pub(super) fn needed(&self, key: usize, cutoff: &Cutoff<Q::Window>) -> &[Record<Q>] {
+        let log = self.keys.get(key);
+        let entries = self.arena.get(log.segment.base, log.len);
+        let floor = log.floor_at(entries, cutoff);
+        let live: States = if self.is_consumed(log) { 0 } else { log.live(floor) };
+        if live == 0 { &[] } else { &entries[floor as usize..] }
+    }
+}
