@@ -94,3 +94,17 @@ fn oversized_queries_are_refused() {
         assert!(code.contains("compile_error") && code.contains(cause), "{body:.60}: {code:.200}");
     }
 }
+
+#[test]
+fn a_table_that_would_be_too_large_falls_back() {
+    let tests = |count: usize| Vec::from_iter((0..count).map(|x| format!("A[x != {x}]"))).join(" OR ");
+    for body in [
+        format!("A+ FILTER {}", tests(30)),
+        "PROJECT B (B ; A : _:{20,21})".to_owned(),
+        "A{100} SELECT FIRST".to_owned(),
+        "(A OR B){1,40} ; C FILTER A[x > prev(x)] WINDOW 9 TOTAL n <- count(*)".to_owned(),
+    ] {
+        let code = expand(&format!("<Ev> {body}").parse().unwrap()).to_string();
+        assert!(code.contains("general") && !code.contains("compile_error"), "{body:.60}: {code:.200}");
+    }
+}

@@ -12,6 +12,9 @@
 //! | `plan` | the steps of a push, and the ways to run an automaton |
 //! | `matcher` | the clock and the limit over a plan, and results |
 //! | `drivers` | iterators, streams, reordering, files, checkpoints and clusters |
+//!
+//! Most of this is compiled again for each query. So inlining is only forced without debug
+//! assertions, `if const` keeps unused parts out, and cold code prefers loops to adaptors.
 
 #![no_std]
 #![allow(missing_docs, reason = "most public items are there for generated code alone")]

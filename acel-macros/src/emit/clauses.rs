@@ -52,9 +52,9 @@ impl Emitter<'_> {
             impl #rt::Key<#event> for __AcelKey {
                 #[inline]
                 fn of(event: &#event) -> Self { Self(#(#reads.cloned()),*) }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn is_of(&self, event: &#event) -> bool { #(#rt::same(self.#indices.as_ref(), #reads))&&* }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn hash(event: &#event, hasher: &mut #rt::Hasher) { #(#hashes)* }
             }
         }
@@ -144,11 +144,11 @@ impl Emitter<'_> {
 
                 #[inline]
                 fn window(__acel_parameters: &#parameters) -> #rt::Result<#window, #rt::Error> { #new_window }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn time(event: &#event) -> #time { #read_time }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn clock(time: #time) -> #rt::Time<Self> { #clock }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn in_partition(event: &#event) -> bool { #in_partition }
                 #[inline]
                 fn route(event: &#event, hasher: &mut #rt::Hasher) { #(#route)* }

@@ -77,11 +77,11 @@ impl Emitter<'_> {
             impl #rt::Keeps for #marker {
                 type Data = __AcelData;
 
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn keep(event: &#event) -> __AcelData { __AcelData { #(#reads,)* } }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn heap_bytes(event: &#event) -> usize { 0 #(+ #wanted_bytes)* }
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn owned_bytes(data: &__AcelData) -> usize { 0 #(+ #owned_bytes)* }
             }
         }

@@ -27,11 +27,8 @@ impl Trellis {
     /// The move back into a state that has one candidate at most. It is a `loop`, not a call.
     fn round(&self, state: StateId) -> Option<MoveId> {
         let (id, _) = self.table.leaving(Some(state)).find(|(_, step)| step.to == Some(state))?;
-        (self.table.states[state].never_waits()
-            && !self.table.is_guarded()
-            && !self.has_memo(id)
-            && self.pick == Pick::All)
-            .then_some(id)
+        let notes_failure = self.has_memo(id) || (self.table.is_guarded() && !self.is_forward);
+        (self.table.states[state].never_waits() && !notes_failure && self.pick == Pick::All).then_some(id)
     }
 
     /// Measures the tree of paths beyond a state, up to `most`. A loop has no end, and gives `most`.

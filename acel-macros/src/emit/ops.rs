@@ -54,6 +54,7 @@ impl<'a> Emitter<'a> {
         match kinds.len() {
             0 => quote!(false),
             count if count == self.query.symbols.schema.variants.len() => quote!(true),
+            1 => quote!((event.__acel_kind() == #(#patterns)*)),
             _ => quote!(#rt::matches!(event.__acel_kind(), #(#patterns)|*)),
         }
     }

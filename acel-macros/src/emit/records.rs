@@ -82,7 +82,7 @@ impl Emitter<'_> {
             impl<#(#generics),*> #name<#(#generics),*> {
                 #(
                     #[doc = #docs]
-                    #[inline(always)]
+                    #[cfg_attr(not(debug_assertions), inline(always))]
                     pub fn #methods(&self) -> #returns { self.#hidden }
                 )*
             }

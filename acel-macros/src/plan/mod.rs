@@ -13,9 +13,6 @@ use crate::check::Query;
 use crate::syntax::Strategy;
 use crate::table::{Anchor, Machine, Table, determinise};
 
-/// An event's bits are one word, of which a trellis needs three for itself.
-const MOST_BITS: usize = 61;
-
 pub enum Plan {
     Trellis(Trellis),
     General,
@@ -46,12 +43,8 @@ pub fn choose(query: &Query<'_>, program: &Program, is_general: bool) -> Plan {
     };
     // Where only a few values can be remembered at a time, testing them at once is constant time.
     let is_constant = |plan: &Plan| cost(query, program, plan).grows_with.is_none();
-    let is_usable = |plan: &Plan| plan.table().is_some_and(|table| fits(program, table));
+    let is_usable = |plan: &Plan| plan.table().is_some_and(|table| table.fits() && shows_gaps(program, table));
     compiled.filter(|plan| is_usable(plan) && (is_constant(plan) || !is_constant(&general))).unwrap_or(general)
-}
-
-fn fits(program: &Program, table: &Table) -> bool {
-    table.bits().max(table.states.len()) <= MOST_BITS && !table.moves.is_empty() && shows_gaps(program, table)
 }
 
 /// In a table, the events that an index files elsewhere end just the states that never wait.

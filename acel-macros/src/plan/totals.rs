@@ -19,7 +19,7 @@ pub enum Passing {
 pub fn table(query: &Query<'_>, program: &Program) -> Option<Table> {
     let symbols = &query.symbols;
     let machine = settled(query, program, &unfold(symbols, program)?, query.clauses.strategy)?;
-    let table = Table::assemble(symbols, program, machine);
+    let table = Table::assemble(symbols, program, machine)?;
     let is_ordered =
         |register: usize| matches!(&symbols.registers[register].holds, Holds::Value(ty) if ty.is_surely_ordered());
     (!table.accumulates() && !table.has_doubts() && table.registers().into_iter().all(is_ordered)).then_some(table)

@@ -50,11 +50,11 @@ pub fn trellis(query: &Query<'_>, program: &Program) -> Option<Trellis> {
     if let Some((run, lengths)) = collapse(symbols, program).filter(|_| is_plain)
         && lengths.longest.is_none_or(|longest| longest > MOST_UNROLLED)
         && let Some(machine) = unfold(symbols, &run)
+        && let Some(table) = Table::assemble(symbols, &run, machine)
+        && table.states.len() == 1
+        && !table.is_guarded()
     {
-        let trellis = Trellis::new(Table::assemble(symbols, &run, machine));
-        if trellis.table.states.len() == 1 && !trellis.table.is_guarded() {
-            return Some(Trellis { lengths, ..trellis });
-        }
+        return Some(Trellis { lengths, ..Trellis::new(table) });
     }
     let trellis = select(query, program, &unfold(symbols, program)?)?;
     (!trellis.table.is_guarded() || can_defer(query, program, &trellis)).then_some(trellis)
@@ -72,7 +72,7 @@ fn select(query: &Query<'_>, program: &Program, machine: &Machine) -> Option<Tre
     let folded = |strategy| {
         let machine = settled(query, program, machine, strategy)?;
         let holds_all = machine.holds_all(program);
-        Some((Trellis::new(Table::assemble(&query.symbols, program, machine)), holds_all))
+        Some((Trellis::new(Table::assemble(&query.symbols, program, machine)?), holds_all))
     };
     let whole = |strategy| folded(strategy).map(|(trellis, _)| trellis);
     // A search compares the events that paths take, which must then be their footprints.
@@ -210,8 +210,8 @@ impl Trellis {
             };
             table.moves_are_exclusive() && table.moves.iter().all(takes_at_once)
         };
-        let is_searched_on = onward().count() > 0 || self.tested_at_start.is_some();
-        is_searched_on && (table.is_guarded() || (self.is_forward && !is_forced()))
+        let is_searched_forward = self.is_forward || table.is_guarded();
+        self.tested_at_start.is_some() || (is_searched_forward && onward().count() > 0 && !is_forced())
     }
 
     /// Whether each start between two that wait out the absence has a match as well.

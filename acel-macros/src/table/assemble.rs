@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::machine::{Arc, Machine};
-use super::{Guard, Move, State, Table};
+use super::{Guard, MOST_BITS, Move, State, Table};
 use crate::automaton::{Cond, FINAL, INITIAL, Program, Registers};
 use crate::check::{Symbols, Value};
 
 impl Table {
-    pub fn assemble(symbols: &Symbols<'_>, program: &Program, machine: Machine) -> Self {
+    /// `None` if it has too many bits, or no match.
+    pub fn assemble(symbols: &Symbols<'_>, program: &Program, machine: Machine) -> Option<Self> {
         let awaits = program.absence.is_some().then_some(machine.states - 2);
         let id = |state: usize| match state {
             INITIAL => None,
@@ -33,6 +34,9 @@ impl Table {
                 Some(state) if arc.stays() => stays.entry((state, arc.kind)).or_default().push(arc),
                 to => table.add_move(id(arc.from), to, arc),
             }
+            if table.moves.len() > MOST_BITS {
+                return None;
+            }
             if let Some(state) = id(arc.to) {
                 table.states[state].keeps.extend(&arc.keeps);
             }
@@ -49,7 +53,7 @@ impl Table {
             let free = state.stays.values().filter(|guard| **guard == Cond::TRUE).count();
             state.has_stay_bit = !state.never_waits() && free < symbols.schema.variants.len();
         }
-        table
+        table.fits().then_some(table)
     }
 
     /// Arcs that differ only in the event type are one move.

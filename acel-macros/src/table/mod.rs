@@ -29,6 +29,9 @@ pub use unfold::unfold;
 use crate::automaton::{Cond, Kinds, Op, Registers};
 use crate::schema::{FieldId, Kind};
 
+/// An event's bits are one word, of which a trellis needs three for itself.
+const MOST_BITS: usize = 61;
+
 /// An index into [`Table::states`].
 pub type StateId = usize;
 pub type MoveId = usize;
@@ -125,9 +128,8 @@ impl Table {
         (0..self.states.len()).any(waits) || self.moves.iter().enumerate().any(repeats)
     }
 
-    /// The number of bits that an event has.
-    pub fn bits(&self) -> usize {
+    pub fn fits(&self) -> bool {
         let own = |state: &State| usize::from(state.has_stay_bit) + usize::from(!state.doubts.is_empty());
-        self.moves.len() + self.states.iter().map(own).sum::<usize>()
+        !self.moves.is_empty() && self.moves.len() + self.states.iter().map(own).sum::<usize>() <= MOST_BITS
     }
 }

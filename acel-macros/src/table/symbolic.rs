@@ -19,6 +19,16 @@ pub enum Known {
     Value(Value),
 }
 
+impl Known {
+    /// The condition of a flag that depends on the event.
+    pub fn open_flag(&self) -> Option<&Cond> {
+        match self {
+            Self::Flag(cond) if !matches!(cond, Cond::Const(_)) => Some(cond),
+            _ => None,
+        }
+    }
+}
+
 pub type Knowledge = BTreeMap<RegisterId, Known>;
 
 /// A register that has to be left to the runtime after all.

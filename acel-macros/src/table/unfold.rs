@@ -15,9 +15,12 @@ use crate::automaton::{Cond, FINAL, INITIAL, Op, Program, Registers, State, conj
 use crate::check::{Symbols, Value};
 use crate::schema::Kind;
 
+const MOST_ATTEMPTS: usize = 40;
 const MOST_STATES: usize = 128;
 const MOST_ARCS: usize = 8_000;
 const MOST_EVENTS_BACK: usize = 8;
+/// The most flags that one event can raise or not. Each doubles the outcomes.
+const MOST_OPEN_FLAGS: usize = 4;
 
 pub fn unfold(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
     if program.labels.iter().any(|label| !label.stored().is_empty()) {
@@ -28,10 +31,13 @@ pub fn unfold(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
         .absence
         .clone()
         .map_or_else(Registers::new, |absence| &Op::Require(absence).reads() & &program.registers());
-    loop {
+    let mut kept = vec![Registers::new(); program.states];
+    program.edges.iter().for_each(|edge| kept[edge.to].extend(&program.actions[edge.action].keeps));
+    for _ in 0..MOST_ATTEMPTS {
         let unfolder = Unfolder {
             symbols,
             program,
+            kept: &kept,
             deferred: &deferred,
             machine: Machine { states: 2, ..Machine::default() },
             numbers: BTreeMap::new(),
@@ -42,6 +48,7 @@ pub fn unfold(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
             Err(Unknowable(register)) => deferred.insert(register).then_some(())?,
         }
     }
+    None
 }
 
 /// A state of the program, with what is known there.
@@ -74,6 +81,8 @@ struct Outcome {
 struct Unfolder<'a> {
     symbols: &'a Symbols<'a>,
     program: &'a Program,
+    /// The registers that each of the program's states keeps.
+    kept: &'a [Registers],
     deferred: &'a Registers,
     machine: Machine,
     numbers: BTreeMap<Situation, State>,
@@ -89,7 +98,7 @@ impl<'a> Unfolder<'a> {
                 return Ok(None);
             }
             for (edge, action) in program.leaving(situation.state) {
-                let keeps = self.kept_in(edge.to);
+                let keeps = &self.kept[edge.to] & self.deferred;
                 for &kind in &action.kinds {
                     let mut evaluator = self.evaluator(kind, &situation);
                     let rest = evaluator.run(&action.ops)?;
@@ -98,6 +107,11 @@ impl<'a> Unfolder<'a> {
                     situation.check_none_is_recent(&deferred)?;
                     evaluator.known.retain(|register, _| action.keeps.contains(register));
                     let known = self.one_event_later(evaluator.known, kind, program.stays(edge))?;
+                    if let Some((&flag, _)) =
+                        known.iter().filter(|(_, known)| known.open_flag().is_some()).nth(MOST_OPEN_FLAGS)
+                    {
+                        return Err(Unknowable(flag));
+                    }
                     let is_read = known.values().any(|known| matches!(known, Known::Value(_)));
                     for Outcome { guards, known } in fork(Outcome { guards, known }) {
                         let to = self.number(Situation { state: edge.to, known, keeps: keeps.clone() });
@@ -124,7 +138,7 @@ impl<'a> Unfolder<'a> {
     }
 
     fn wait_out(&mut self, absence: &Cond) -> Result<(), Unknowable> {
-        let situation = Situation { state: FINAL, known: Knowledge::new(), keeps: self.kept_in(FINAL) };
+        let situation = Situation { state: FINAL, known: Knowledge::new(), keeps: &self.kept[FINAL] & self.deferred };
         for kind in 0..self.symbols.schema.variants.len() {
             let mut evaluator = self.evaluator(kind, &situation);
             let rest = evaluator.run(&[Op::Require(absence.clone().negated())])?;
@@ -148,11 +162,6 @@ impl<'a> Unfolder<'a> {
     fn evaluator(&self, kind: Kind, situation: &Situation) -> Evaluator<'a> {
         let Self { symbols, program, deferred, .. } = *self;
         Evaluator { symbols, program, deferred, kind, known: situation.known.clone() }
-    }
-
-    fn kept_in(&self, state: State) -> Registers {
-        let entering = self.program.edges.iter().filter(|edge| edge.to == state);
-        entering.flat_map(|edge| &self.program.actions[edge.action].keeps & self.deferred).collect()
     }
 
     fn one_event_later(
@@ -230,10 +239,7 @@ fn split(evaluator: &Evaluator<'_>, ops: Vec<Op>, is_local: bool) -> Option<(Vec
 /// Settles each flag that depends on the event, by one outcome where it is raised and one where not.
 fn fork(mut outcome: Outcome) -> Vec<Outcome> {
     outcome.known.retain(|_, known| *known != Known::Flag(Cond::FALSE));
-    let open = outcome.known.iter().find_map(|(&flag, known)| match known {
-        Known::Flag(cond) if *cond != Cond::TRUE => Some((flag, cond.clone())),
-        _ => None,
-    });
+    let open = outcome.known.iter().find_map(|(&flag, known)| Some((flag, known.open_flag()?.clone())));
     let Some((flag, cond)) = open else { return vec![outcome] };
     let settled = |is_raised: bool| {
         let mut settled = Outcome { guards: outcome.guards.clone(), known: outcome.known.clone() };

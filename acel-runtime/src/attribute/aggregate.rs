@@ -59,21 +59,21 @@ pub struct Fold<F: Function, N> {
 }
 
 impl<F: Function, N: Nullness> Default for Fold<F, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn default() -> Self {
         Self { main: F::Main::default(), extra: F::Extra::default(), null: N::default() }
     }
 }
 
 impl<F: Function, N: Nullness> Clone for Fold<F, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn clone(&self) -> Self {
         Self { main: self.main.clone(), extra: self.extra.clone(), null: self.null }
     }
 }
 
 impl<F: Function, N: Nullness> Fold<F, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add(&mut self, value: Option<&F::Input>) {
         match value {
             Some(value) if self.null == N::default() => F::add(&mut self.main, &mut self.extra, value),
@@ -82,7 +82,7 @@ impl<F: Function, N: Nullness> Fold<F, N> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn result(&self) -> Option<F::Output> {
         if self.null == N::default() { F::result(&self.main, &self.extra) } else { None }
     }
@@ -128,10 +128,10 @@ macro_rules! functions {
             type Main = $main_type;
             type Extra = $extra_type;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn add($main: &mut $main_type, $extra: &mut $extra_type, $value: &$input) $add
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn result($main: &$main_type, $extra: &$extra_type) -> Option<$output> $result
         }
     )*};

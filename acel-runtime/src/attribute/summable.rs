@@ -31,12 +31,12 @@ macro_rules! widened {
             type Sum = $sum;
             type Running = $sum;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn add_to(&self, running: &mut $sum) {
                 *running = running.saturating_add(*self as $sum);
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn sum(running: &$sum) -> $sum {
                 *running
             }

@@ -47,7 +47,7 @@ macro_rules! numbers {
         impl Timestamp for $number {
             type Span = Self;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn reaches(self, $later: Self, $span: Self) -> bool {
                 let $start = self;
                 $reaches

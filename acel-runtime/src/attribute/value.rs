@@ -8,21 +8,21 @@ use core::hash::{BuildHasher, Hash, Hasher as _};
 /// The hasher of keys and registers.
 pub type Hasher = foldhash::fast::FoldHasher<'static>;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
     let mut hasher = foldhash::fast::FixedState::with_seed(seed).build_hasher();
     feed(&mut hasher);
     hasher.finish() as u32
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[expect(clippy::eq_op, reason = "only NaN differs from itself")]
 pub fn is_nan<T: PartialEq + ?Sized>(value: &T) -> bool {
     value != value
 }
 
 /// Equality in which NULL equals NULL, and NaN equals NaN.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn same<T: PartialEq + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool {
     match (left, right) {
         (Some(left), Some(right)) => left == right || (is_nan(left) && is_nan(right)),
@@ -31,25 +31,25 @@ pub fn same<T: PartialEq + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool 
 }
 
 /// Strict order, which NULL and NaN fail.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn less<T: PartialOrd + ?Sized>(left: Option<&T>, right: Option<&T>) -> bool {
     matches!((left, right), (Some(left), Some(right)) if left < right)
 }
 
 /// Whether a value fails every comparison.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn is_stray<T: PartialEq>(value: Option<&T>) -> bool {
     value.is_none_or(is_nan)
 }
 
 /// A total order on numbers and text: NULL, then NaN, then the rest.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn order<T: PartialOrd>(left: Option<&T>, right: Option<&T>) -> core::cmp::Ordering {
     left.partial_cmp(&right).unwrap_or_else(|| is_stray(right).cmp(&is_stray(left)))
 }
 
 /// Unwraps an attribute that the query's text proves is never NULL.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn present<T>(value: Option<T>) -> T {
     value.expect("the compiler proved that this is present")
 }
@@ -87,7 +87,7 @@ pub trait HashValue {
 }
 
 impl<T: Hash> HashValue for &Probe<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn feed(&self, hasher: &mut Hasher) {
         if let Some(value) = self.0 {
             value.hash(hasher);
@@ -107,7 +107,7 @@ pub trait CompareValues<T> {
 }
 
 impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_same(&self, other: Option<&T>) -> bool {
         same(self.0, other)
     }
@@ -148,7 +148,7 @@ mod weigh {
 }
 
 pub trait WeighNothing {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn heap_bytes(&self) -> usize {
         0
     }

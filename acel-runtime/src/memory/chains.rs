@@ -40,7 +40,7 @@ impl<S: Storage> Chains<S> {
         self.next.trim(budget);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bucket(&self, hash: u32) -> usize {
         match S::CAPACITY {
             Some(_) => ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize,
@@ -48,7 +48,7 @@ impl<S: Storage> Chains<S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn find(&self, hash: u32, mut is_it: impl FnMut(usize) -> bool) -> Option<usize> {
         let mut item = *self.buckets.get(self.bucket(hash))?;
         while item != NIL {

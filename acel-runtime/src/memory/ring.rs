@@ -5,7 +5,7 @@ use crate::memory::storage::{Budget, Buffer, Storage, is_crowded, is_oversized};
 /// left is simply below the tail, and 0 links to nothing.
 pub type Id = u64;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn slot<S: Storage>(id: Id, capacity: usize) -> usize {
     match S::CAPACITY {
         Some(capacity) => (id % capacity.max(1) as u64) as usize,
@@ -45,7 +45,7 @@ impl<T: Clone + Default, S: Storage> Ring<T, S> {
     }
 
     /// Appends to a ring that has room.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, entry: T) -> Id {
         debug_assert!(self.room() > 0);
         let id = self.head;
@@ -101,14 +101,14 @@ impl<T: Clone + Default, S: Storage> Ring<T, S> {
 impl<T: Clone + Default, S: Storage> core::ops::Index<Id> for Ring<T, S> {
     type Output = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn index(&self, id: Id) -> &T {
         &self.slots[slot::<S>(id, self.capacity())]
     }
 }
 
 impl<T: Clone + Default, S: Storage> core::ops::IndexMut<Id> for Ring<T, S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn index_mut(&mut self, id: Id) -> &mut T {
         let slot = slot::<S>(id, self.capacity());
         &mut self.slots[slot]

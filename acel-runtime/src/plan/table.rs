@@ -4,9 +4,9 @@
 //! match is exactly one path. `A ; B+ ; C` becomes:
 //!
 //! ```text
-//!        move 0: A              move 1: B              move 3: C
+//!        move 0: A              move 1: B              move 2: C
 //! start ----------->  state 0 ------------>  state 1 ------------> match
-//!                     (waits)                (waits)  ↺ move 2: B
+//!                     (waits)                (waits)  ↺ move 3: B
 //! ```
 //!
 //! An event is then a set of bits: the moves whose guards it passes, and the states that may pass it
@@ -88,19 +88,19 @@ pub trait Table: Keeps {
     fn label(id: MoveId, data: &Self::Data) -> u16;
 
     /// The sets that follow from the above.
-    const ALL: Summary = Summary::of(Self::STATES, Self::MOVES);
+    const ALL: &'static Summary = &Summary::of(Self::STATES, Self::MOVES);
 
-    /// `None` if an event leaves every run as it is. Otherwise its bits, unless they depend on its
-    /// key's last events.
+    /// `None` if an event leaves every run as it is. Otherwise its bits, which are left for later if
+    /// they depend on its key's last events.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(parameters: &Self::Parameters, event: &Self::Event) -> Option<Option<Moves>> {
+    fn sift(parameters: &Self::Parameters, event: &Self::Event) -> Option<Moves> {
         if const { Self::LOOKS_BACK > 0 } {
-            return Some(None);
+            return Some(0);
         }
         let passes = Self::passes(parameters, event, 0, |_| None);
-        let Summary { moves, doubts, stays, hasty, .. } = Self::ALL;
+        let Summary { moves, doubts, stays, hasty, .. } = *Self::ALL;
         let is_idle = passes & (moves | doubts | stays) == stays && (hasty == 0 || Self::GAPS);
-        (!is_idle).then_some(Some(passes))
+        (!is_idle).then_some(passes)
     }
 
     /// The states that have runs after an event.

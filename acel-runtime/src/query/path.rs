@@ -22,7 +22,7 @@ impl<Q: Paths> Default for Record<Q> {
 }
 
 impl<Q: Paths> Record<Q> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn stamp(&self) -> Stamp<Q> {
         Q::Window::stamp(self.at, self.time)
     }
@@ -49,13 +49,13 @@ pub struct Path<'a, Q: Paths> {
 }
 
 impl<'a, Q: Paths> Path<'a, Q> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn marks(self) -> usize {
         self.steps.len()
     }
 
     /// The `index`th mark from the start. It cannot panic, so unused fields cost nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(self, index: usize) -> Option<Mark<'a, Q::Data>> {
         let step =
             self.steps.get(if Q::FORWARD { index } else { self.steps.len().wrapping_sub(index).wrapping_sub(1) })?;
@@ -64,7 +64,7 @@ impl<'a, Q: Paths> Path<'a, Q> {
     }
 
     /// A mark that every match has.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mark(self, index: usize) -> Mark<'a, Q::Data> {
         crate::attribute::value::present(self.get(index))
     }
@@ -100,7 +100,7 @@ pub struct Bag<'a, V: Variable> {
 
 impl<'a, V: Variable> Bag<'a, V> {
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(path: Path<'a, V::Query>) -> Self {
         Self { path, variable: PhantomData }
     }

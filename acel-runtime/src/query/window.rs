@@ -23,7 +23,7 @@ pub trait Window: Copy {
     fn sizes(&self) -> Self::Sizes;
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn check_order<T: PartialOrd>(last: &T, next: &T) -> Result<(), Error> {
     if is_nan(next) {
         Err(Error::TimeIsNan)
@@ -46,10 +46,10 @@ impl Window for Unbounded {
     const ORIGIN: () = ();
     const BOUNDED: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stamp(_: u64, (): ()) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, (): (), (): ()) -> bool {
         true
     }
@@ -75,12 +75,12 @@ impl Window for LastEvents {
     const NEVER: () = ();
     const ORIGIN: u64 = 0;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stamp(at: u64, (): ()) -> u64 {
         at
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: u64, now: u64) -> bool {
         now.wrapping_sub(start) < self.0
     }
@@ -108,12 +108,12 @@ impl<T: Timestamp> Window for LastSpan<T> {
     const NEVER: Option<T> = None;
     const ORIGIN: Option<T> = None;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stamp(_: u64, time: Option<T>) -> Option<T> {
         time
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: Option<T>, now: Option<T>) -> bool {
         matches!((start, now), (Some(start), Some(now)) if start.reaches(now, self.0))
     }
@@ -131,7 +131,7 @@ pub struct Cutoff<W: Window> {
 }
 
 impl<W: Window> Cutoff<W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn admits(&self, start: W::Stamp) -> bool {
         self.window.admits(start, self.now)
     }
@@ -149,7 +149,7 @@ pub struct Tick<W: Window> {
 }
 
 impl<W: Window> Tick<W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn before(&self) -> Cutoff<W> {
         Cutoff { now: self.previous, ..self.cutoff }
     }

@@ -5,15 +5,17 @@
 //! event *fired*: those whose guards it passed, from a state that had a run. For `A ; B+ ; C`:
 //!
 //! ```text
-//! place      1     2     3     4        5
-//! event      A     B     A     B        C
-//! start      0           0
-//! state 0    ●─────1─────●─────1
-//! state 1          ●───────────● 2──────3
+//! place      1     2     3     4     5
+//! event      A     B     A     B     C
+//! start      ╷           ╷
+//! state 0    ●─────┬─────●─────┐
+//! state 1          ●───────────●─────┐
+//! match                              ●
 //! ```
 //!
-//! Each way from a move that starts to a move that closes is one match, here four. So an event is
-//! written once, however many runs take it, and an update is a few operations on bits for each move.
+//! Each way from a start to the closing event is one match, here 1 2 5, 1 2 4 5, 1 4 5 and 3 4 5.
+//! So an event is written once, however many runs take it, and an update is a few operations on bits
+//! for each move.
 //! Matches are only [searched](search) for when they are listed, by loops that the macro generates.
 //!
 //! The window drops entries from the front. Beside its log, a key has a [slot](log::Slot) for each
@@ -230,8 +232,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         counters: Counters::ZERO,
     };
 
-    /// The event's bits, unless they depend on its key's last events.
-    type Interest = Option<Moves>;
+    type Interest = Moves;
     type Draft = Draft;
 
     fn seed(&mut self, seed: u64) {
@@ -239,7 +240,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Option<Moves>> {
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<Moves> {
         Q::sift(arrival.parameters, arrival.event)
     }
 
@@ -252,7 +253,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     fn draft(
         &mut self,
         arrival: &Arrival<'_, Q>,
-        passes: Option<Moves>,
+        passes: Moves,
         lookup: Lookup,
         _: &mut Budget,
     ) -> Result<Draft, Error> {
@@ -261,9 +262,12 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn fits(&self, draft: &Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
-        let has_room = || self.has_room(draft, arrival, budget);
+        // Whichever test is easier to predict comes first.
         let needs_none = draft.fired & Q::ALL.moves == 0;
-        if Self::WRITES_ANYWAY { has_room() || needs_none } else { needs_none || has_room() }
+        if !Self::WRITES_ANYWAY && needs_none {
+            return true;
+        }
+        self.has_room(draft, arrival, budget) || needs_none
     }
 
     #[cold]

@@ -9,7 +9,7 @@ use crate::memory::storage::{Budget, Storage};
 use crate::plan::Arrival;
 use crate::plan::table::{Moves, States, members};
 use crate::query::path::Record;
-use crate::query::window::{Cutoff, Window};
+use crate::query::window::{Cutoff, Tick, Window};
 
 impl<Q: Logged, S: Storage> Trellis<Q, S> {
     /// Whether an event is written even if it fires no move. What fires is only known after the key's
@@ -18,35 +18,37 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
 
     /// Works out the moves that an event fires.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn fire(&self, arrival: &Arrival<'_, Q>, passes: Option<Moves>, lookup: Lookup) -> Draft {
+    pub(super) fn fire(&self, arrival: &Arrival<'_, Q>, mut passes: Moves, lookup: Lookup) -> Draft {
         let Arrival { parameters, event, tick } = arrival;
-        let unless_too_short = if tick.cutoff.admits(tick.cutoff.now) { Moves::MAX } else { 0 };
         let Ok(key) = lookup else {
-            let passes = passes.unwrap_or_else(|| Q::passes(parameters, event, 0, |_| None));
-            let fired = Self::long_enough(&Log::EMPTY, NOWHERE, passes & Q::ALL.starting & unless_too_short);
-            return Draft { lookup, passes, fired, floor: NOWHERE };
+            if const { Q::LOOKS_BACK > 0 } {
+                passes = Q::passes(parameters, event, 0, |_| None);
+            }
+            return Draft { lookup, passes, fired: Self::fired(&Log::EMPTY, NOWHERE, passes, tick), floor: NOWHERE };
         };
         let log = self.keys.get(key);
-        let entries = || self.arena.get(log.segment.base, log.len);
-
         let mut floor = if self.is_consumed(log) { log.len } else { log.floor };
-        let has_gap = const { Q::GAPS } && entries().last().is_some_and(|last| last.at + 1 != tick.at);
-        let live = |floor: Place| log.live(floor) & if has_gap { !Q::ALL.hasty } else { States::MAX };
-        let passes = passes.unwrap_or_else(|| {
-            let entries = entries();
+        let has_gap = const { Q::GAPS } && self.entries(log).last().is_some_and(|last| last.at + 1 != tick.at);
+        let unbroken = if has_gap { !Q::ALL.hasty } else { States::MAX };
+        if const { Q::LOOKS_BACK > 0 } {
+            let entries = self.entries(log);
             let recent = |age: usize| entries.get(entries.len().wrapping_sub(age)).map(|entry| &entry.data);
-            Q::passes(parameters, event, live(floor), recent)
-        });
-        let fire = |floor: Place| Self::long_enough(log, floor, passes & Q::open_to(live(floor)) & unless_too_short);
-        let mut fired = fire(floor);
+            passes = Q::passes(parameters, event, log.live(floor) & unbroken, recent);
+        }
+        if has_gap {
+            passes &= Q::open_to(unbroken);
+        }
+        let mut fired = Self::fired(log, floor, passes, tick);
 
         // An entry that extends expired runs does no harm, so the floor is left alone unless the
         // event could close, would have to be cloned, or needs room.
         let is_written = Self::WRITES_ANYWAY || fired & Q::ALL.moves != 0;
-        if is_written && (fired & Q::ALL.closing != 0 || core::mem::needs_drop::<Q::Data>() || log.is_full()) {
+        if is_written && (fired & Q::ALL.closing != 0 || const { core::mem::needs_drop::<Q::Data>() } || log.is_full())
+        {
             // The starts that expire now are the absences to report.
-            floor = floor.max(log.floor_at(entries(), &if Q::AWAITS.is_some() { tick.before() } else { tick.cutoff }));
-            fired = fire(floor);
+            let cutoff = if const { Q::AWAITS.is_some() } { tick.before() } else { tick.cutoff };
+            floor = floor.max(log.floor_at(self.entries(log), &cutoff));
+            fired = Self::fired(log, floor, passes, tick);
         }
         if const { Q::PREFERS_LATE } {
             fired = Self::without_outranked(log, fired);
@@ -54,12 +56,22 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         Draft { lookup, passes, fired, floor }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn entries(&self, log: &Log<Q>) -> &[Record<Q>] {
+        self.arena.get(log.segment.base, log.len)
+    }
+
+    /// The bits of an event that meet a run, or start one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fired(log: &Log<Q>, floor: Place, passes: Moves, tick: &Tick<Q::Window>) -> Moves {
+        // A window can be too short for even one event.
+        let fired = if tick.cutoff.admits(tick.cutoff.now) { passes & Q::open_to(log.live(floor)) } else { 0 };
+        if const { Q::SHORTEST > 1 } { Self::long_enough(log, floor, fired) } else { fired }
+    }
+
     /// Closes no run that has fewer than [`Logged::SHORTEST`] events.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn long_enough(log: &Log<Q>, floor: Place, fired: Moves) -> Moves {
-        if const { Q::SHORTEST == 1 } {
-            return fired;
-        }
         let first = log.slots.as_ref()[0].earliest_start.max(floor + 1);
         let is_long = (log.len + 2).saturating_sub(first) >= Q::SHORTEST;
         fired & select_unpredictable(is_long, !(Q::ALL.closing & Q::ALL.starting), !Q::ALL.closing)
@@ -97,7 +109,10 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         if const { Q::ALL.doubts != 0 } && fired & Q::ALL.doubts != 0 {
             Self::end_forbidden(self.arena.get_mut(log.segment.base, log.len), log, fired, arrival);
         }
-        if (if Self::WRITES_ANYWAY && !log.is_full() { passes } else { fired }) & Q::ALL.moves == 0 {
+        // A log is only left full for an event that fires no move.
+        let is_passed_by =
+            if Self::WRITES_ANYWAY { passes & Q::ALL.moves == 0 || log.is_full() } else { fired & Q::ALL.moves == 0 };
+        if is_passed_by {
             log.pass(fired);
             return false;
         }
@@ -170,14 +185,13 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
     /// Whether a match of another key of the index has consumed this one's runs.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_consumed(&self, log: &Log<Q>) -> bool {
-        (const { Q::CONSUME && Q::INDEXED })
-            && self.arena.get(log.segment.base, log.len).last().is_some_and(|last| last.at < self.consumed)
+        (const { Q::CONSUME && Q::INDEXED }) && self.entries(log).last().is_some_and(|last| last.at < self.consumed)
     }
 
     /// A key's entries from the first on which a later result can depend.
     pub(super) fn needed(&self, key: usize, cutoff: &Cutoff<Q::Window>) -> &[Record<Q>] {
         let log = self.keys.get(key);
-        let entries = self.arena.get(log.segment.base, log.len);
+        let entries = self.entries(log);
         let floor = log.floor_at(entries, cutoff);
         let live: States = if self.is_consumed(log) { 0 } else { log.live(floor) };
         if live == 0 { &[] } else { &entries[floor as usize..] }

@@ -122,11 +122,10 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
     const EMPTY: Self = Self { gains: Vec::new() };
 
     type Ledger = Ledger<Q, WEIGHTS>;
-    /// The event's bits, unless they depend on its key's last events.
-    type Interest = Option<Moves>;
+    type Interest = Moves;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Option<Moves>> {
+    fn sift(arrival: &Arrival<'_, Q>) -> Option<Moves> {
         Q::sift(arrival.parameters, arrival.event)
     }
 
@@ -134,7 +133,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
     fn update(
         &mut self,
         ledger: &mut Self::Ledger,
-        passes: Option<Moves>,
+        mut passes: Moves,
         arrival: &Arrival<'_, Q>,
         pane: Option<i128>,
         budget: &mut Budget,
@@ -143,8 +142,9 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if Q::GAPS && core::mem::replace(&mut ledger.resumes, tick.at + 1) != tick.at {
             ledger.live &= !Q::ALL.hasty;
         }
-        let passes =
-            passes.unwrap_or_else(|| Q::passes(parameters, event, ledger.live, |age| ledger.recent.get(age - 1)));
+        if const { Q::LOOKS_BACK > 0 } {
+            passes = Q::passes(parameters, event, ledger.live, |age| ledger.recent.get(age - 1));
+        }
         let fired = passes & Q::open_to(ledger.live) & if pane.is_some() { Moves::MAX } else { !Q::ALL.starting };
         ledger.live = Q::live_after(ledger.live, fired);
 

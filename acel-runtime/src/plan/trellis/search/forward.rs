@@ -40,7 +40,7 @@ fn is_present<Q: Logged>(search: &Search<'_, Q>, state: StateId, run: &Run<Q>) -
 fn take<Q: Logged>(search: &mut Search<'_, Q>, id: MoveId, place: Place, run: &Run<Q>) -> Option<Run<Q>> {
     let mut track = Track::BLANK;
     let mut known = None;
-    if const { Search::<Q>::TRACKS } {
+    if const { size_of::<Q::Memos>() + size_of::<Q::Deaths>() > 0 } {
         let deferral = Q::DEFERRALS[id];
         track.inner_context = search.counters.new_context();
         track.context = match deferral.carries {

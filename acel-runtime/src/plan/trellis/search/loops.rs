@@ -83,6 +83,6 @@ impl<Q: Logged, S: Storage, V: Visit<Q>> Lister<Q> for Loops<'_, Q, S, V> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hand_over(&mut self, state: StateId, run: &Run<Q>) -> Option<ControlFlow<()>> {
-        (run.depth as usize >= self.steps.as_ref().len()).then(|| self.walk_on(state, run))
+        if (run.depth as usize) < self.steps.as_ref().len() { None } else { Some(self.walk_on(state, run)) }
     }
 }

@@ -31,10 +31,10 @@ impl<Q: Logged> Frame<Q> {
     fn refill<R: Route>(&mut self, search: &mut Search<'_, Q>) -> Option<()> {
         while self.candidate.moves == 0 {
             let state = self.state?;
-            self.candidate = R::next(search, state, &self.run, &mut self.scan).or_else(|| {
-                self.state = None;
-                R::last(search, state, &self.run)
-            })?;
+            self.candidate = match R::next(search, state, &self.run, &mut self.scan) {
+                Some(candidate) => candidate,
+                None => R::last(search, self.state.take()?, &self.run)?,
+            };
         }
         Some(())
     }
@@ -76,7 +76,9 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
     pub fn resume<R: Route>(&mut self, search: &Search<'_, Q>, steps: &[Step], state: StateId, run: &Run<Q>) {
         self.frames.truncate(0);
         self.steps.truncate(0);
-        steps.iter().for_each(|step| self.steps.push(*step));
+        for step in steps {
+            self.steps.push(*step);
+        }
         self.bottom = Some(Frame::new::<R>(search, state, run.clone()));
     }
 
@@ -88,7 +90,7 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
         mut admits: impl FnMut(usize, Place) -> bool,
     ) -> Option<Q::Partial> {
         loop {
-            let frame = self.frames.last_mut().or(self.bottom.as_mut())?;
+            let (([.., frame], _) | ([], Some(frame))) = (&mut *self.frames, &mut self.bottom) else { return None };
             let depth = frame.run.depth as usize;
             let has_candidate = frame.refill::<R>(search).is_some();
             if !has_candidate || !admits(depth, frame.candidate.place) {
