@@ -122,6 +122,24 @@ fn memory_follows_the_live_runs() {
 }
 
 #[test]
+fn tables_stop_growing_once_a_stream_has_settled() {
+    acel! { query Open<Ev>(window: u64) { (A ; B+ ; C) AS X FILTER X[same(id)] WITHIN window EVENTS } }
+    // Among so many windows, some put the load just below a threshold.
+    for window in (100..400).step_by(20) {
+        let (mut query, mut random) = (Open::new(window), fastrand::Rng::with_seed(window));
+        let mut bytes_after = |positions: std::ops::Range<u32>| {
+            for at in positions {
+                let (id, x, name) = (at / 4 + random.u32(..10), 0, String::new());
+                let event = if random.bool() { Ev::A { id, x, name } } else { Ev::B { id, x, name } };
+                assert!(query.push(&event).unwrap().is_empty());
+            }
+            query.stats().bytes
+        };
+        assert_eq!(bytes_after(0..40_000), bytes_after(40_000..160_000), "a window of {window}");
+    }
+}
+
+#[test]
 fn a_burst_is_given_back() {
     #[derive(Event)]
     struct Tick {

@@ -3,6 +3,7 @@
 //! A segment that outgrows its place moves to the top. When the top reaches the end, the owner of
 //! the arena [compacts](Arena::compact) it.
 
+use super::headroom::Headroom;
 use super::storage::{Budget, Buffer, Storage, is_oversized};
 use crate::Error;
 
@@ -15,7 +16,7 @@ pub struct Segment {
 impl Segment {
     pub const EMPTY: Self = Self { base: 0, capacity: 0 };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(self) -> usize {
         self.base as usize + self.capacity as usize
     }
@@ -43,10 +44,11 @@ pub struct Arena<T: Clone, S: Storage> {
     items: S::Buffer<T>,
     /// In the order of their bases.
     leases: S::Buffer<Lease>,
+    headroom: Headroom,
 }
 
 impl<T: Clone + Default, S: Storage> Arena<T, S> {
-    pub const EMPTY: Self = Self { items: Buffer::EMPTY, leases: Buffer::EMPTY };
+    pub const EMPTY: Self = Self { items: Buffer::EMPTY, leases: Buffer::EMPTY, headroom: Headroom::NEW };
 
     pub fn top(&self) -> usize {
         self.items.len()
@@ -56,17 +58,17 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
         self.items.capacity() - self.items.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&self, base: u32, len: u32) -> &[T] {
         &self.items[base as usize..][..len as usize]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_mut(&mut self, base: u32, len: u32) -> &mut [T] {
         &mut self.items[base as usize..][..len as usize]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn item_mut(&mut self, index: u32) -> &mut T {
         &mut self.items[index as usize]
     }
@@ -81,6 +83,13 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
         self.leases.reserve(self.leases.len() + 1, budget)
     }
 
+    /// Grows after a compaction that left too little of an `ample` room, if the budget allows.
+    pub fn keep_room(&mut self, ample: usize, budget: &mut Budget) {
+        if self.headroom.is_short(self.room(), ample) {
+            let _ = self.reserve(ample, budget);
+        }
+    }
+
     fn is_on_top(&self, segment: Segment) -> bool {
         segment.capacity > 0 && segment.end() == self.items.len()
     }
@@ -93,7 +102,9 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
     /// Gives a segment a greater capacity, for which room has been reserved.
     pub fn grow(&mut self, segment: &mut Segment, capacity: u32, owner: u32) {
         let (top, is_on_top) = (self.items.len(), self.is_on_top(*segment));
-        self.items.resize(top + self.cost(*segment, capacity), T::default());
+        for _ in 0..self.cost(*segment, capacity) {
+            self.items.push(T::default());
+        }
         if !is_on_top {
             for offset in 0..segment.capacity as usize {
                 self.items.swap(segment.base as usize + offset, top + offset);

@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 use crate::Error;
 use crate::attribute::value::{Hasher, hash_with};
 use crate::memory::Chains;
+use crate::memory::headroom::Headroom;
 use crate::memory::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those that
@@ -47,7 +48,7 @@ pub trait Map<E, K, V>: Clone {
     /// Keeps the values that pass, in their order.
     fn retain(&mut self, budget: &mut Budget, keep: impl Fn(&V) -> bool);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut<'a>(&'a mut self, slot: usize) -> &'a mut V
     where
         K: 'a,
@@ -92,17 +93,17 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
         usize::MAX
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn find(&self, _: &E) -> Lookup {
         Ok(0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, _: usize) -> &V {
         &self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn entry(&mut self, _: usize) -> (&(), &mut V) {
         (&(), &mut self.0)
     }
@@ -151,6 +152,7 @@ pub struct Table<K: Clone, V: Clone, S: Storage> {
     hand: usize,
     /// Keys added since then. Sweeping twice as many keeps idle keys below the live ones.
     added: usize,
+    headroom: Headroom,
 }
 
 impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
@@ -184,7 +186,8 @@ impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
 }
 
 impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
-    const EMPTY: Self = Self { entries: Buffer::EMPTY, index: Chains::EMPTY, seed: 0, hand: 0, added: 0 };
+    const EMPTY: Self =
+        Self { entries: Buffer::EMPTY, index: Chains::EMPTY, seed: 0, hand: 0, added: 0, headroom: Headroom::NEW };
 
     fn seed(&mut self, seed: u64) {
         self.seed = seed;
@@ -200,19 +203,19 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
         self.index.capacity()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn find(&self, event: &E) -> Lookup {
         let hash = hash_with(self.seed, |hasher| K::hash(event, hasher));
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get(&self, slot: usize) -> &V {
         &self.entries[slot].value
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn entry(&mut self, slot: usize) -> (&K, &mut V) {
         let entry = &mut self.entries[slot];
         (&entry.key, &mut entry.value)
@@ -276,9 +279,10 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
         }
         self.entries.truncate(kept);
         let capacity = self.index.capacity();
+        let ample = if capacity < SMALL { 3 * kept } else { kept };
         let wanted = match S::CAPACITY {
             None if is_oversized(kept, capacity) => SMALL.max(4 * kept),
-            None if kept > capacity / if capacity < SMALL { 4 } else { 2 } => 2 * capacity,
+            None if self.headroom.is_short(capacity - kept, ample) => 2 * capacity,
             _ => capacity,
         };
         if wanted == capacity || self.resize(wanted, budget).is_err() {

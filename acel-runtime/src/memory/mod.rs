@@ -5,6 +5,7 @@
 
 mod arena;
 mod chains;
+mod headroom;
 pub mod keys;
 mod pool;
 mod ring;
