@@ -2,32 +2,32 @@
 //!
 //! The section `chart` also redraws `docs/ratios.svg`.
 
-use acel_benches::{Ev, costs, median_seconds, stream, workloads};
+use acel_benches::{Ev, Workload, costs, everyday, median_seconds, stream, workloads};
 
 fn nanoseconds(seconds: f64, events: usize) -> f64 {
     seconds * 1e9 / events as f64
 }
 
-fn ratios() -> Vec<(&'static str, f64)> {
+fn ratios(workloads: Vec<Workload>) -> Vec<(&'static str, f64)> {
     println!("| workload | acel | by hand | ratio |\n|---|--:|--:|--:|");
-    let measure = |workload: acel_benches::Workload| {
+    let measure = |workload: Workload| {
         let rounds = if workload.events > 2_000_000 { 5 } else { 21 };
         let [ours, theirs] = median_seconds(rounds, [&workload.generated, &workload.by_hand])
             .map(|seconds| nanoseconds(seconds, workload.events));
         println!("| {} | {ours:.1} | {theirs:.1} | {:.2} |", workload.name, ours / theirs);
         (workload.name, ours / theirs)
     };
-    workloads().into_iter().map(measure).collect()
+    workloads.into_iter().map(measure).collect()
 }
 
 fn chart(ratios: &[(&str, f64)]) -> String {
-    let widest = ratios.iter().fold(2.0, |widest, (_, ratio)| ratio.max(widest));
+    let widest = ratios.iter().fold(3.0, |widest, (_, ratio)| ratio.max(widest));
     let (x, height) = (|ratio: f64| 170.0 + 450.0 * ratio / widest, 22 * ratios.len() + 56);
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='{height}' font-family='sans-serif' font-size='12'>\n"
     );
     svg += "<rect width='100%' height='100%' fill='white'/>\n<text x='170' y='18' font-weight='bold'>Time of acel over that of a hand-written loop</text>\n";
-    for ratio in [1.0, 1.5, 2.0] {
+    for ratio in [1.0, 2.0, 3.0] {
         svg += &format!(
             "<path d='M{0:.0} 28V{1}' stroke='#ccc'/><text x='{0:.0}' y='{2}' text-anchor='middle'>{ratio}</text>\n",
             x(ratio),
@@ -46,11 +46,13 @@ fn chart(ratios: &[(&str, f64)]) -> String {
 }
 
 fn classes(events: &[Ev]) {
-    println!("| class | query | window 100 | 300 | 1,000 |\n|---|---|--:|--:|--:|");
+    println!("| class | query | window 100 | 1,000 | 10,000 |\n|---|---|--:|--:|--:|");
     for (class, text, run) in costs::CLASSES {
-        let times = median_seconds(3, [&|| run(events, 100), &|| run(events, 300), &|| run(events, 1000)]);
-        let [small, medium, large] = times.map(|seconds| nanoseconds(seconds, events.len()));
-        println!("| {class} | `{text}` | {small:.0} | {medium:.0} | {large:.0} |");
+        let time = |window| nanoseconds(median_seconds(3, [&|| run(events, window)])[0], events.len());
+        let (small, medium) = (time(100), time(1000));
+        // The next size would take minutes.
+        let large = if medium < 2000.0 { format!("{:.0}", time(10_000)) } else { String::new() };
+        println!("| {class} | `{text}` | {small:.0} | {medium:.0} | {large} |");
     }
 }
 
@@ -96,12 +98,13 @@ fn cluster(events: &[Ev]) {
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if wanted.iter().any(|section| section == "chart") {
-        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/ratios.svg"), chart(&ratios())).unwrap();
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/ratios.svg"), chart(&ratios(everyday()))).unwrap();
     }
     let events = stream(1, 10_000_000, |_, random| random % 100);
-    let sections: [(&str, &dyn Fn()); 5] = [
-        ("ratios", &|| drop(ratios())),
-        ("classes", &|| classes(&events[..20_000])),
+    let sections: [(&str, &dyn Fn()); 6] = [
+        ("everyday", &|| drop(ratios(everyday()))),
+        ("ratios", &|| drop(ratios(workloads()))),
+        ("classes", &|| classes(&events[..50_000])),
         ("totals", &|| totals(&events[..120_000])),
         ("latency", &|| latency(&events)),
         ("cluster", &|| cluster(&events[..300_000])),

@@ -32,15 +32,16 @@ macro_rules! classes {
 
 classes! {
     "sequence" { AGG S[total <- sum(B.price)] (A ; B+ ; C) };
-    "indexed `same`" { (A ; B+ ; C) AS X FILTER X[same(id)] };
-    "general, no registers" { A ; (B ; A)+ ; C };
-    "ambiguous" { PROJECT A (A ; B+ ; C) };
+    "equality" { A ; B ; C FILTER B[id == A.id] AND C[id == A.id] };
+    "nested loop" { A ; (B ; A)+ ; C };
+    "projection" { PROJECT A (A ; B+ ; C) };
     "selection by start" { A ; B+ ; C } MAX;
     "selection by end" { A ; B+ ; C } FIRST;
-    "absence after a sequence" { A ; B ; NOT C };
-    "earlier event" { A ; B FILTER B[price > A.price] };
-    "trend" { A ; B+ ; C FILTER B[increasing(price)] };
-    "projected aggregate" { PROJECT M (AGG M[top <- max(B.price)] (A ; B+ ; C)) };
+    "absence after two steps" { A ; B ; NOT C };
+    "trend, with matches" { A ; B+ ; C FILTER B[increasing(price)] };
+    "earlier event, with few matches" { A ; B FILTER B[price > A.price + 995] };
+    "general plan: selection with a guard in a loop" { A ; B+ ; C FILTER B[price > A.price] } MAX;
+    "general plan: projected aggregate" { PROJECT M (AGG M[top <- max(B.price)] (A ; B+ ; C)) };
 }
 
 acel! {
@@ -49,6 +50,7 @@ acel! {
     query Trends<Ev>(size: u64, slide: u64) { B+ FILTER B[increasing(price)] WINDOW size SLIDE slide EVENTS TOTAL n <- count(*) }
 
     query Keyed<Ev>(window: u64) { A ; B+ ; Never PARTITION BY id WITHIN window EVENTS }
+    #[acel(general_plan)]
     query Heavy<Ev> { A ; B+ ; Never FILTER B[increasing(price)] PARTITION BY id WITHIN 50_000 EVENTS }
 }
 

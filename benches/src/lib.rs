@@ -1,6 +1,7 @@
 //! The workloads of the benchmarks, each beside a loop that an expert would write for it.
 
 pub mod costs;
+mod everyday;
 #[path = "../../examples/flights/mod.rs"]
 mod flights;
 pub mod hand;
@@ -35,6 +36,11 @@ fn workload<E: 'static>(
     let (ours, theirs) = ((workload.generated)(), (workload.by_hand)());
     assert!(ours == theirs && ours.matches > 0, "{name}: {ours:?} against {theirs:?}");
     workload
+}
+
+pub fn everyday() -> Vec<Workload> {
+    let events = Rc::new(stream(1, 2_000_000, |_, random| random % 100));
+    everyday::EVERYDAY.iter().map(|query| workload(query.name, &events, query.generated, query.by_hand)).collect()
 }
 
 pub fn workloads() -> Vec<Workload> {

@@ -57,6 +57,7 @@ pub struct Named {
 }
 
 impl Ev {
+    #[inline(always)]
     pub fn parts(&self) -> (u8, u32, u32) {
         match *self {
             Self::A { id, price } => (0, id, price),
