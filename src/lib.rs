@@ -26,6 +26,7 @@ pub mod __private {
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/architecture.md")]
 #[doc = include_str!("../docs/automata.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
