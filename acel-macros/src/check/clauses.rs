@@ -119,7 +119,7 @@ impl Checker<'_> {
             }
             // Hashing would fall back on a scan, which a partition must not do silently.
             let ty = self.require(ty, Bound::Key, name.span);
-            keys.push(Key { name: text.clone(), ty, fields });
+            keys.push(Key { name: text.clone(), ty, fields, nulls: Vec::new() });
         }
         keys
     }

@@ -322,6 +322,8 @@ pub struct Key {
     pub ty: Ty,
     /// The attribute that each event type is filed under.
     pub fields: BTreeMap<Kind, FieldId>,
+    /// The event types that are filed under NULL, whatever attributes they have.
+    pub nulls: Vec<Kind>,
 }
 
 /// `WITHIN`, or `WINDOW` if there are totals.

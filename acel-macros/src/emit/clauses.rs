@@ -27,8 +27,8 @@ impl Emitter<'_> {
         let (rt, variants) = (&self.rt, &self.query.symbols.schema.variants);
         let reads = users.iter().map(|(field, kinds)| {
             let (getter, is_kind) = (getter(*field), self.is_kind(kinds));
-            let others_have_it =
-                key.fields.iter().any(|(&kind, own)| own != field && variants[kind].fields.contains(field));
+            let mut others = key.fields.keys().chain(&key.nulls).filter(|kind| !kinds.contains(kind));
+            let others_have_it = others.any(|&kind| variants[kind].fields.contains(field));
             if others_have_it { quote!(event.#getter().filter(|_| #is_kind)) } else { quote!(event.#getter()) }
         });
         quote!(#rt::None #(.or(#reads))*)

@@ -106,7 +106,8 @@ fn key(symbols: &Symbols<'_>, filing: &Filing) -> Option<Key> {
     let ty = types.next()?;
     let names: BTreeSet<_> = fields.values().map(|&field| symbols.schema.fields[field].name.as_str()).collect();
     let name = Vec::from_iter(names).join(" = ");
-    types.all(|other| other == ty).then_some(Key { name, ty, fields })
+    let nulls = filing.keys().copied().filter(|kind| !fields.contains_key(kind)).collect();
+    types.all(|other| other == ty).then_some(Key { name, ty, fields, nulls })
 }
 
 /// `NEXT(…)` passes its first event by into a second state with the same future. As one state, it
