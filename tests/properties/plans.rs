@@ -94,6 +94,7 @@ properties! { heap "totals on a table":
     carried_value { A ; B+ ; C FILTER B[x > A.x] AND C[x >= B.x] WINDOW 12 EVENTS TOTAL n <- count(*), u <- sum(B.x) }
     neighbours { (A OR B):+ AS X : C FILTER X[decreasing(x)] WINDOW 9 SLIDE 3 TOTAL n <- count(*) }
     counted_with_gaps { (A ; B : _) AS X FILTER X[same(k)] WINDOW 12 EVENTS TOTAL n <- count(*) }
+    guard_on_what_a_start_wrote { (AGG N[m <- max(A.x)] (A OR B) ; B FILTER B[o < N.m]) FILTER N[m < 4] WINDOW 9 TOTAL n <- count(*) }
     next_in_totals { A ; B+ ; C SELECT NEXT WINDOW 12 SLIDE 1 EVENTS TOTAL n <- count(*), v <- avg(B.x) }
 }
 

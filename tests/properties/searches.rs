@@ -6,6 +6,8 @@ properties! { fixed "back from the closing event":
     trend { A ; B+ ; C FILTER B[increasing(x)] AND C[x < B.x] WITHIN 9 EVENTS }
     counted_trend { (A OR B){3} AS X FILTER X[decreasing(o)] WITHIN 12 EVENTS CONSUME }
     past_a_negation { A ; NOT D ; B ; C FILTER B[x >= A.x] WITHIN 10 EVENTS }
+    guard_on_a_start { (A OR B) AS p ; (A OR B) FILTER A[x != p.o] WITHIN 9 }
+    text_guard_on_a_start { (A OR B) AS p ; (A OR B) FILTER A[is_null(p.s) || s != p.s] WITHIN 9 }
     last_pair { A ; B FILTER B[x > A.x] WITHIN 12 SELECT LAST }
     last_trend { A ; B+ ; C FILTER B[increasing(x)] WITHIN 9 EVENTS SELECT LAST }
     last_with_a_guard_on_the_start { A ; B* ; C FILTER C[x > A.x] WITHIN 9 EVENTS SELECT LAST }

@@ -77,11 +77,11 @@ impl<'a> Emitter<'a> {
         quote!(#rt::Fold<#rt::#function, #null>)
     }
 
-    pub(super) fn register_type(&self, id: RegisterId) -> TokenStream {
+    fn register_type(&self, id: RegisterId, holds_place: bool) -> TokenStream {
         let (rt, symbols) = (&self.rt, &self.query.symbols);
         match &symbols.registers[id].holds {
             Holds::Flag => quote!(bool),
-            Holds::Value(_) if self.places.contains_key(&id) => quote!(#rt::Option<u32>),
+            Holds::Value(_) if holds_place => quote!(#rt::Option<u32>),
             Holds::Value(ty) => {
                 let ty = self.ty(ty);
                 quote!(#rt::Option<#ty>)
@@ -95,7 +95,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn register_struct(&self, name: &TokenStream, registers: &Registers) -> TokenStream {
         let field = |&id: &RegisterId| {
-            let (name, ty) = (register(id), self.register_type(id));
+            let (name, ty) = (register(id), self.register_type(id, self.places.contains_key(&id)));
             quote!(#name: #ty,)
         };
         self.state_struct(name, &registers.iter().map(field).collect())
@@ -145,8 +145,14 @@ impl Body<'_> {
         Self { source, ..self }
     }
 
+    /// Whether a register holds the place of an entry. The event that is being pushed has none yet.
+    fn holds_place(&self, id: RegisterId) -> bool {
+        let is_as_stored = self.stored.contains(&id) && !self.local.contains(&id);
+        self.emitter.places.contains_key(&id) && (matches!(self.source, Source::Entry) || is_as_stored)
+    }
+
     fn place(&self, id: RegisterId) -> TokenStream {
-        let (rt, name, ty) = (&self.emitter.rt, register(id), self.emitter.register_type(id));
+        let (rt, name, ty) = (&self.emitter.rt, register(id), self.emitter.register_type(id, self.holds_place(id)));
         if self.local.contains(&id) {
             quote!(#name)
         } else if self.stored.contains(&id) {
@@ -177,8 +183,10 @@ impl Body<'_> {
             }
             Value::Register(id) => {
                 let register = self.place(id);
-                let Some(&field) = self.emitter.places.get(&id) else { return quote!(#register.as_ref()) };
-                let value = self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), field);
+                if !self.holds_place(id) {
+                    return quote!(#register.as_ref());
+                }
+                let value = self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), self.emitter.places[&id]);
                 quote!(#register.and_then(|place| #value))
             }
             Value::Stored(id) | Value::OtherStored(id) => {
@@ -293,7 +301,9 @@ impl Body<'_> {
                 let cond = self.cond(cond);
                 return quote!(if !#cond { #fail; });
             }
-            Op::Set(id, Value::Field(_)) if self.emitter.places.contains_key(id) => (*id, quote!(#rt::Some(place))),
+            Op::Set(id, Value::Field(_)) if matches!(self.source, Source::Entry) && self.holds_place(*id) => {
+                (*id, quote!(#rt::Some(place)))
+            }
             Op::Set(id, value) => (*id, self.computed(value)),
             Op::Clear(id) => (*id, quote!(#rt::Default::default())),
             Op::Raise(id, cond) => {
@@ -312,7 +322,7 @@ impl Body<'_> {
             }
         };
         self.local.insert(id);
-        let (name, ty) = (register(id), self.emitter.register_type(id));
+        let (name, ty) = (register(id), self.emitter.register_type(id, self.holds_place(id)));
         quote!(let #name: #ty = #value;)
     }
 

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use super::machine::{Arc, Machine};
 use super::symbolic::{Evaluator, Knowledge, Known, Unknowable};
-use crate::automaton::{Cond, FINAL, INITIAL, Op, Program, Registers, State, conjuncts};
+use crate::automaton::{Cond, FINAL, INITIAL, Op, Program, Registers, State, conjuncts, depended_on};
 use crate::check::{Symbols, Value};
 use crate::schema::Kind;
 
@@ -102,8 +102,7 @@ impl<'a> Unfolder<'a> {
                 for &kind in &action.kinds {
                     let mut evaluator = self.evaluator(kind, &situation);
                     let rest = evaluator.run(&action.ops)?;
-                    let is_local = situation.keeps.is_empty() && keeps.is_empty();
-                    let Some((guards, deferred)) = split(&evaluator, rest, is_local) else { continue };
+                    let Some((guards, deferred)) = split(&evaluator, rest, &situation.keeps, &keeps) else { continue };
                     situation.check_none_is_recent(&deferred)?;
                     evaluator.known.retain(|register, _| action.keeps.contains(register));
                     let known = self.one_event_later(evaluator.known, kind, program.stays(edge))?;
@@ -142,7 +141,7 @@ impl<'a> Unfolder<'a> {
         for kind in 0..self.symbols.schema.variants.len() {
             let mut evaluator = self.evaluator(kind, &situation);
             let rest = evaluator.run(&[Op::Require(absence.clone().negated())])?;
-            if let Some((guards, deferred)) = split(&evaluator, rest, situation.keeps.is_empty()) {
+            if let Some((guards, deferred)) = split(&evaluator, rest, &situation.keeps, &situation.keeps) {
                 let (guard, keeps) = (self.test(guards), situation.keeps.clone());
                 self.machine.waiting.push(Arc {
                     from: FINAL,
@@ -214,13 +213,21 @@ impl<'a> Unfolder<'a> {
 }
 
 /// The guards that are the same for all runs, and the operations that are not. `None` if a guard
-/// cannot hold.
-fn split(evaluator: &Evaluator<'_>, ops: Vec<Op>, is_local: bool) -> Option<(Vec<Cond>, Vec<Op>)> {
+/// cannot hold. Deferred registers are kept `before` the operations, and `after` them.
+fn split(
+    evaluator: &Evaluator<'_>,
+    ops: Vec<Op>,
+    before: &Registers,
+    after: &Registers,
+) -> Option<(Vec<Cond>, Vec<Op>)> {
     if ops.contains(&Op::Require(Cond::FALSE)) {
         return None;
     }
-    if is_local {
-        return Some((vec![evaluator.all_of(ops)], Vec::new()));
+    // Runs that remember nothing are all alike. Plans rely on this, and defer no guard of theirs.
+    if before.is_empty() {
+        let writes: Vec<Op> = ops.iter().filter(|op| op.written().is_some()).cloned().collect();
+        let guard = evaluator.all_of(depended_on(&ops, Registers::new()).0);
+        return Some((vec![guard], depended_on(&writes, after.clone()).0));
     }
     let (mut guards, mut deferred) = (Vec::new(), Vec::new());
     for op in ops {

@@ -107,10 +107,10 @@ impl Context<'_> {
             },
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => Number(-self.value(&unary.expr)?.number()),
             Expr::Unary(unary) => Truth(self.value(&unary.expr)? == Truth(false)),
+            Expr::Call(call) if name(&call.func) == "is_null" => Truth(self.value(&call.args[0]).is_none()),
             Expr::Call(call) => {
                 let (now, before) = (self.value(&call.args[0]), self.previous.get(&name(&call.args[0])));
                 match name(&call.func).as_str() {
-                    "is_null" => Truth(now.is_none()),
                     "same" => Truth(now == before),
                     "increasing" => Truth(before? < now?),
                     "decreasing" => Truth(before? > now?),
