@@ -130,6 +130,7 @@ macro_rules! properties {
     (@fixed) => { pushing!(Chosen::fixed::<12>(), borrowed) };
 }
 
+mod incidents;
 mod index;
 mod plans;
 mod random;

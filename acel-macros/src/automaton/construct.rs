@@ -1,6 +1,6 @@
 //! One construction for each operator.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use proc_macro2::Span;
 use syn::Result;
@@ -87,6 +87,11 @@ impl Builder<'_> {
                 Automaton { states: 2, transitions: events.iter().map(read).collect() }
             }
             Node::Chain(steps) => self.chain(steps)?,
+            Node::Permute { steps, contiguous, span } => {
+                let parts = steps.iter().map(|step| self.node(step)).collect::<Result<Vec<_>>>()?;
+                self.span = *span;
+                self.permutation(&parts, *contiguous)?
+            }
             Node::Or(parts) => {
                 let mut union = Automaton::EMPTY;
                 for part in parts {
@@ -212,6 +217,29 @@ impl Builder<'_> {
         }
         chain.clear_at_end(recalled.iter().copied());
         Ok(chain)
+    }
+
+    /// A run waits in one state for each set of steps that are left.
+    fn permutation(&mut self, parts: &[Automaton], contiguous: bool) -> Result<Automaton> {
+        let mut whole = Automaton::EMPTY;
+        let mut states = BTreeMap::from([(Vec::new(), FINAL)]);
+        let mut pending = VecDeque::from([(INITIAL, Vec::from_iter(0..parts.len()))]);
+        while let Some((from, left)) = pending.pop_front() {
+            for next in 0..left.len() {
+                let mut rest = left.clone();
+                let part = &parts[rest.remove(next)];
+                let to = *states.entry(rest).or_insert_with_key(|rest| {
+                    let state = whole.add_state();
+                    pending.push_back((state, rest.clone()));
+                    state
+                });
+                self.graft(&mut whole, part, &[from], &[to])?;
+            }
+            if from != INITIAL && !contiguous {
+                self.skip(&mut whole, from, from, &[]);
+            }
+        }
+        Ok(whole)
     }
 
     /// One copy for each round up to the bound. Without an upper bound the last copy loops.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use syn::Expr;
 
-use super::formula::Typed;
+use super::formula::{Scope, Typed};
 use super::predicate::{Names, call_of, name_of};
 use super::{Checker, Holds, Logic, Memory, Node, Operand, RegisterId, Role, Test, Ty, Verdict, item};
 use crate::suggest::nearest;
@@ -60,7 +60,15 @@ impl Names for InTest<'_> {
             }
             return Some(self.remember(checker, name, attribute, Role::Other));
         }
-        if let Some(depth) = checker.scopes.iter().rposition(|scope| item::variables(&scope.items).contains(name)) {
+        let has_it = |scope: &Scope| item::variables(&scope.items).contains(name) || scope.unordered.contains(name);
+        if let Some(depth) = checker.scopes.iter().rposition(has_it) {
+            if checker.scopes[depth].unordered.contains(name) {
+                let message = format!(
+                    "`{name}` is another step of this `PERMUTE`, and may come later; write the orders out, as in `(A ; B) OR (B ; A)`, and test each"
+                );
+                checker.error(variable.span, message);
+                return Some((Operand::Own(String::new()), Ty::unknown()));
+            }
             let mut scope = std::mem::take(&mut checker.scopes[depth]);
             let ty = checker.attribute(&scope.items, name, attribute).0;
             let register = checker.memory(&mut scope.recalls, name, attribute, &ty, Role::Other, &self.text);

@@ -19,6 +19,8 @@ pub struct Typed {
 pub struct Scope {
     pub items: BTreeSet<Item>,
     pub recalls: Vec<Memory>,
+    /// In a `PERMUTE`, the variables of the other steps.
+    pub unordered: BTreeSet<String>,
 }
 
 impl Checker<'_> {
@@ -33,6 +35,7 @@ impl Checker<'_> {
             Operator::Any => event((0..schema.variants.len()).map(|kind| (kind, Item::of(schema, kind))).collect()),
             Operator::Type(name) => event(self.event_type(name)),
             Operator::Chain(steps) => self.chain(steps, is_outermost),
+            Operator::Permute { steps, contiguous } => self.permutation(steps, *contiguous, formula.span),
             Operator::Or(parts) => self.parts(parts, Node::Or),
             Operator::And(parts) => self.parts(parts, |nodes| Node::And(nodes, formula.span)),
             Operator::Repeat(inner, bounds) => {
@@ -102,6 +105,23 @@ impl Checker<'_> {
         let (nodes, items): (Vec<_>, Vec<_>) =
             parts.iter().map(|part| self.formula(part, false)).map(|typed| (typed.node, typed.items)).unzip();
         Typed { node: join(nodes), items: items.into_iter().flatten().collect() }
+    }
+
+    fn permutation(&mut self, steps: &[Formula], contiguous: bool, span: Span) -> Typed {
+        let (mut nodes, mut items) = (Vec::new(), BTreeSet::new());
+        for step in steps {
+            let is_unordered = |variable: &&String| {
+                let is_type = self.symbols.schema.kind(variable).is_some();
+                steps.iter().any(|other| !std::ptr::eq(other, step) && other.binds(variable, is_type))
+            };
+            let unordered = self.all_variables.iter().filter(is_unordered).cloned().collect();
+            self.scopes.push(Scope { unordered, ..Scope::default() });
+            let typed = self.formula(step, false);
+            self.scopes.pop();
+            nodes.push(typed.node);
+            items.extend(typed.items);
+        }
+        Typed { node: Node::Permute { steps: nodes, contiguous, span }, items }
     }
 
     fn single(&mut self, formula: &Formula, keyword: &str, span: Span) -> Typed {

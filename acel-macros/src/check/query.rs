@@ -224,6 +224,7 @@ pub enum Pattern {
 pub enum Node {
     Event(Vec<(Kind, Item)>),
     Chain(Vec<Step>),
+    Permute { steps: Vec<Node>, contiguous: bool, span: Span },
     Or(Vec<Node>),
     And(Vec<Node>, Span),
     Repeat(Box<Node>, Bounds, Span),

@@ -99,6 +99,7 @@ impl Node {
                 Mode::Optional => sum.plus(step.node.measure(special).or(Count::NONE)),
                 Mode::Forbidden => sum,
             }),
+            Self::Permute { steps, .. } => steps.iter().fold(Count::NONE, |sum, step| sum.plus(step.measure(special))),
             // Both sides of an `AND` give the same match, but its type does not rest on that.
             Self::Or(parts) | Self::And(parts, _) => {
                 parts.iter().map(|part| part.measure(special)).reduce(Count::or).unwrap_or(Count::NONE)
@@ -130,6 +131,10 @@ impl Node {
                     follows || step.node.precedes(early, late)
                 })
             }
+            Self::Permute { steps, .. } => steps.iter().any(|step| {
+                let is_followed = steps.iter().any(|other| !std::ptr::eq(other, step) && holds(other, late));
+                (holds(step, early) && is_followed) || step.precedes(early, late)
+            }),
             Self::Or(parts) | Self::And(parts, _) => parts.iter().any(|part| part.precedes(early, late)),
             Self::Repeat(inner, bounds, _) if bounds.most != Some(1) => holds(inner, early) && holds(inner, late),
             Self::Relabel(inner, relabel) => inner.precedes(&early.before(relabel), &late.before(relabel)),

@@ -79,10 +79,42 @@ pub struct Formula {
     pub operator: Operator,
 }
 
+impl Formula {
+    pub fn operands(&self) -> Vec<&Self> {
+        use Operator::*;
+        match &self.operator {
+            Type(_) | Any => Vec::new(),
+            Chain(steps) => steps.iter().map(|step| &step.formula).collect(),
+            Or(parts) | And(parts) | Permute { steps: parts, .. } => parts.iter().collect(),
+            Repeat(inner, _)
+            | As(inner, _)
+            | Filter(inner, _)
+            | KeepVariables(inner, _)
+            | KeepAttributes(inner, ..)
+            | Agg(inner, ..)
+            | Next(inner) => vec![inner],
+        }
+    }
+
+    /// Whether a variable may hold its events, going by the text. `_` binds the names of all types.
+    pub fn binds(&self, variable: &str, is_type: bool) -> bool {
+        match &self.operator {
+            Operator::Any => is_type,
+            Operator::Type(name) | Operator::As(_, name) | Operator::Agg(_, name, _) if name.text == variable => true,
+            Operator::KeepVariables(_, kept) if kept.iter().all(|name| name.text != variable) => false,
+            Operator::Chain(steps) => {
+                steps.iter().any(|step| step.mode != Mode::Forbidden && step.formula.binds(variable, is_type))
+            }
+            _ => self.operands().iter().any(|operand| operand.binds(variable, is_type)),
+        }
+    }
+}
+
 pub enum Operator {
     Type(Name),
     Any,
     Chain(Vec<Step>),
+    Permute { steps: Vec<Formula>, contiguous: bool },
     Or(Vec<Formula>),
     And(Vec<Formula>),
     Repeat(Box<Formula>, Bounds),

@@ -9,7 +9,7 @@ use super::Name;
 /// How deep brackets and operators may nest. It keeps every later stage's recursion shallow.
 pub const MOST_NESTING: usize = 64;
 
-pub const KEYWORDS: [&str; 26] = [
+pub const KEYWORDS: &[&str] = &[
     "AS",
     "OR",
     "AND",
@@ -36,6 +36,7 @@ pub const KEYWORDS: [&str; 26] = [
     "OUTPUT",
     "FIRST",
     "LAST",
+    "PERMUTE",
 ];
 /// The first so many of them cannot be the name of an event type or a variable.
 const RESERVED: usize = 8;
@@ -204,7 +205,7 @@ impl Cursor {
     /// The keyword that the next word would be in upper case.
     pub fn miscased(&self) -> Option<&'static str> {
         let word = self.word()?;
-        KEYWORDS.into_iter().find(|keyword| *keyword != word && keyword.eq_ignore_ascii_case(&word))
+        KEYWORDS.iter().copied().find(|keyword| *keyword != word && keyword.eq_ignore_ascii_case(&word))
     }
 
     pub fn expected(&self, what: &str) -> Error {
@@ -232,7 +233,7 @@ impl Cursor {
             _ if self.at("&") => "write `AND`; `&&` is for the inside of a predicate",
             _ if self.at("!") => "write `NOT`, as in `A ; NOT B ; C`",
             _ if word.len() > 3 && word == word.to_uppercase() && !KEYWORDS.contains(&word.as_str()) => {
-                return crate::suggest::nearest(&word, KEYWORDS)
+                return crate::suggest::nearest(&word, KEYWORDS.iter().copied())
                     .map(|keyword| format!("`{word}` is not a keyword; did you mean `{keyword}`?"));
             }
             _ => return None,

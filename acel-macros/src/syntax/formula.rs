@@ -11,19 +11,7 @@ const MOST_TOKENS: usize = 4096;
 
 impl Formula {
     fn depth(&self) -> usize {
-        use Operator::*;
-        1 + match &self.operator {
-            Type(_) | Any => 0,
-            Chain(steps) => steps.iter().map(|step| step.formula.depth()).max().unwrap_or(0),
-            Or(parts) | And(parts) => parts.iter().map(Self::depth).max().unwrap_or(0),
-            Repeat(inner, _)
-            | As(inner, _)
-            | Filter(inner, _)
-            | KeepVariables(inner, _)
-            | KeepAttributes(inner, ..)
-            | Agg(inner, ..)
-            | Next(inner) => inner.depth(),
-        }
+        1 + self.operands().into_iter().map(Self::depth).max().unwrap_or(0)
     }
 
     fn new(span: Span, operator: Operator) -> Result<Self> {
@@ -60,7 +48,17 @@ fn joined(
 }
 
 fn chain(cursor: &mut Cursor) -> Result<Formula> {
-    let (span, mut steps) = (cursor.span(), vec![step(cursor, None)?]);
+    let span = cursor.span();
+    let mut steps = steps(cursor)?;
+    if let [Step { mode: Mode::Required, .. }] = steps[..] {
+        Ok(steps.remove(0).formula)
+    } else {
+        Formula::new(span, Operator::Chain(steps))
+    }
+}
+
+fn steps(cursor: &mut Cursor) -> Result<Vec<Step>> {
+    let mut steps = vec![step(cursor, None)?];
     while cursor.at(";") || cursor.at(":") {
         let contiguous = cursor.at(":").then(|| cursor.span());
         if cursor.at("::") {
@@ -72,11 +70,25 @@ fn chain(cursor: &mut Cursor) -> Result<Formula> {
     if cursor.at(",") {
         return Err(Error::new(cursor.span(), "steps are joined by `;` for \"later\", or `:` for \"directly after\""));
     }
-    if let [Step { mode: Mode::Required, .. }] = steps[..] {
-        Ok(steps.remove(0).formula)
-    } else {
-        Formula::new(span, Operator::Chain(steps))
+    Ok(steps)
+}
+
+fn permutation(cursor: &mut Cursor) -> Result<Operator> {
+    let steps = steps(cursor)?;
+    if let Some(step) = steps.iter().find(|step| step.mode != Mode::Required) {
+        let message = "every step of `PERMUTE` is required; put this one outside, as in `PERMUTE(A ; B) ; C?`, or join the cases with `OR`";
+        return Err(Error::new(step.marker, message));
     }
+    let contiguous = steps[1..].iter().all(|step| step.contiguous.is_some());
+    if let Some(colon) = steps.iter().find_map(|step| step.contiguous).filter(|_| !contiguous) {
+        let message = "`PERMUTE` takes `;` throughout or `:` throughout; to keep two steps together, write `PERMUTE(A ; (B : C))`";
+        return Err(Error::new(colon, message));
+    }
+    if ["FILTER", "OR", "AND"].iter().any(|keyword| cursor.at(keyword)) {
+        let message = "`PERMUTE` takes steps alone; put a step's own operators in parentheses, as in `PERMUTE(A ; (B OR C))`, and a `FILTER` after the `)`";
+        return Err(Error::new(cursor.span(), message));
+    }
+    Ok(Operator::Permute { steps: steps.into_iter().map(|step| step.formula).collect(), contiguous })
 }
 
 fn step(cursor: &mut Cursor, contiguous: Option<Span>) -> Result<Step> {
@@ -150,6 +162,8 @@ fn primary(cursor: &mut Cursor) -> Result<Formula> {
         Operator::Any
     } else if cursor.eat("NEXT").is_some() {
         Operator::Next(operand(cursor)?)
+    } else if cursor.is_group(1, Delimiter::Parenthesis) && cursor.eat("PERMUTE").is_some() {
+        cursor.within(Delimiter::Parenthesis, "steps in parentheses", permutation)?
     } else if cursor.eat("AGG").is_some() {
         let target = cursor.name("the variable that gets the aggregate")?;
         let assignments = cursor
@@ -172,7 +186,9 @@ fn primary(cursor: &mut Cursor) -> Result<Formula> {
                 "`PROJECT` keeps variables, or the attributes of one; nest two, as in `PROJECT X, Y (PROJECT Y[a] (…))`",
             ));
         }
-    } else if takes_operand && matches!(cursor.miscased(), Some("NOT" | "NEXT" | "AGG" | "PROJECT")) {
+    } else if takes_operand && matches!(cursor.miscased(), Some("NOT" | "NEXT" | "AGG" | "PROJECT"))
+        || cursor.is_group(1, Delimiter::Parenthesis) && cursor.miscased() == Some("PERMUTE")
+    {
         return Err(cursor.expected("an event type"));
     } else {
         let name = cursor.name("an event type")?;

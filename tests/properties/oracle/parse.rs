@@ -4,10 +4,13 @@ use std::collections::VecDeque;
 
 use proc_macro2::{TokenStream, TokenTree};
 
+/// Whether `:` is before it, then `'!'`, `'?'` or `' '`.
+pub type Step = (bool, char, Formula);
+
+#[derive(Clone)]
 pub enum Formula {
     Type(String),
-    /// Each step has whether `:` is before it, and `'!'`, `'?'` or `' '`.
-    Chain(Vec<(bool, char, Formula)>),
+    Chain(Vec<Step>),
     Or(Box<Formula>, Box<Formula>),
     And(Box<Formula>, Box<Formula>),
     Repeat(Box<Formula>, bool, usize, usize),
@@ -19,12 +22,14 @@ pub enum Formula {
     Next(Box<Formula>),
 }
 
+#[derive(Clone)]
 pub enum Condition {
     Test(String, Box<syn::Expr>, bool),
     Or(Box<Condition>, Box<Condition>),
     And(Box<Condition>, Box<Condition>),
 }
 
+#[derive(Clone)]
 pub struct Call {
     pub name: String,
     pub function: String,
@@ -40,6 +45,14 @@ pub struct Query {
     pub select: String,
     pub consume: bool,
     pub totals: Vec<Call>,
+}
+
+/// The `OR` of all chains that begin with `first`, and go on with `rest` in any order.
+fn orders(first: Vec<Step>, rest: &[Step]) -> Formula {
+    let going_on_with =
+        |next: usize| orders([&first, &rest[next..=next]].concat(), &[&rest[..next], &rest[next + 1..]].concat());
+    let any = (0..rest.len()).map(going_on_with).reduce(|left, right| Formula::Or(Box::new(left), Box::new(right)));
+    any.unwrap_or(Formula::Chain(first))
 }
 
 struct Tokens(VecDeque<TokenTree>);
@@ -89,7 +102,7 @@ impl Tokens {
         Formula::Chain(steps)
     }
 
-    fn step(&mut self, contiguous: bool) -> (bool, char, Formula) {
+    fn step(&mut self, contiguous: bool) -> Step {
         let mut mode = if self.eat("NOT") { '!' } else { ' ' };
         let mut formula = self.primary();
         loop {
@@ -128,6 +141,11 @@ impl Tokens {
         }
         match self.take().as_str() {
             "NEXT" => Formula::Next(self.operand()),
+            "PERMUTE" => {
+                let Formula::Chain(steps) = self.group().chain() else { unreachable!() };
+                let contiguous = steps[steps.len() - 1].0;
+                orders(Vec::new(), &steps.into_iter().map(|(.., step)| (contiguous, ' ', step)).collect::<Vec<_>>())
+            }
             "AGG" => {
                 // An inner `AGG` has the shorter text, so its events come first.
                 let (target, calls, rank) = (self.take(), self.group().commas(Self::call), self.peek(0).len());
