@@ -57,7 +57,7 @@ fn expand(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
 }
 
 fn stages(schema: &schema::Schema, header: &syntax::Header) -> syn::Result<proc_macro2::TokenStream> {
-    let source = syntax::parse(header)?;
+    let source = syntax::parse(header, schema)?;
     let query = check::check(schema, &source)?;
     let program = automaton::build(&query)?;
     let plan = plan::choose(&query, &program, source.options.general);

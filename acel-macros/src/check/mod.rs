@@ -136,7 +136,7 @@ impl Checker<'_> {
             format!("`{name}` was removed by `PROJECT`; add it to that `PROJECT`, or use it inside")
         } else if self.negated.contains(name) {
             format!(
-                "`{name}` is under `NOT`, which binds nothing; filter it there, as in `NOT ({name} FILTER {name}[…])`"
+                "`{name}` is under `NOT`, which binds nothing; filter it there, as in `NOT ({name} FILTER {name}[…])`, or name that step alone with `AS` and join its test to the others with `AND`"
             )
         } else {
             format!("this formula has no variable `{name}`; {}", advice(name, "variables", known.iter().copied()))

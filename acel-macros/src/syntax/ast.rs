@@ -79,13 +79,14 @@ pub struct Formula {
     pub operator: Operator,
 }
 
-impl Formula {
-    pub fn operands(&self) -> Vec<&Self> {
+/// The operands of a formula, by shared or by unique reference.
+macro_rules! operands {
+    ($formula:ident, $iter:ident $(, $mutable:tt)?) => {{
         use Operator::*;
-        match &self.operator {
+        match &$($mutable)? $formula.operator {
             Type(_) | Any => Vec::new(),
-            Chain(steps) => steps.iter().map(|step| &step.formula).collect(),
-            Or(parts) | And(parts) | Permute { steps: parts, .. } => parts.iter().collect(),
+            Chain(steps) => steps.$iter().map(|step| &$($mutable)? step.formula).collect(),
+            Or(parts) | And(parts) | Permute { steps: parts, .. } => parts.$iter().collect(),
             Repeat(inner, _)
             | As(inner, _)
             | Filter(inner, _)
@@ -94,6 +95,16 @@ impl Formula {
             | Agg(inner, ..)
             | Next(inner) => vec![inner],
         }
+    }};
+}
+
+impl Formula {
+    pub fn operands(&self) -> Vec<&Self> {
+        operands!(self, iter)
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Self> {
+        operands!(self, iter_mut, mut)
     }
 
     /// Whether a variable may hold its events, going by the text. `_` binds the names of all types.
@@ -159,6 +170,28 @@ pub enum Condition {
     Test(Name, Box<Predicate>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
+}
+
+impl Condition {
+    pub fn into_conjuncts(self) -> Vec<Self> {
+        if let Self::And(parts) = self {
+            parts.into_iter().flat_map(Self::into_conjuncts).collect()
+        } else {
+            vec![self]
+        }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self::And([self, other].into_iter().flat_map(Self::into_conjuncts).collect())
+    }
+
+    /// The variables in front of its brackets.
+    pub fn variables(&self) -> Vec<&Name> {
+        match self {
+            Self::Test(variable, _) => vec![variable],
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::variables).collect(),
+        }
+    }
 }
 
 /// A Rust expression in brackets. A mistake in it does not stop the parser.

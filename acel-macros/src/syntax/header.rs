@@ -6,6 +6,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Error, LitStr, Result, Token, Type};
 
 use super::cursor::{Cursor, check_nesting};
+use super::narrow::narrow;
 use super::{Header, Name, Options, Pattern, Source, clauses, formula, written};
 use crate::schema::Schema;
 
@@ -96,7 +97,7 @@ fn event_path(cursor: &mut Cursor) -> Result<TokenStream> {
     Ok(path)
 }
 
-pub fn parse(header: &Header) -> Result<Source> {
+pub fn parse(header: &Header, schema: &Schema) -> Result<Source> {
     check_nesting(header.body.clone())?;
     check_nesting(header.parameters.clone())?;
     let (options, parameters) = (options(&header.attributes)?, typed_names(header.parameters.clone())?);
@@ -104,7 +105,9 @@ pub fn parse(header: &Header) -> Result<Source> {
     let pattern = if header.is_automaton {
         Pattern::Automaton(written::automaton(&mut cursor)?)
     } else {
-        Pattern::Formula(formula::formula(&mut cursor)?)
+        let mut formula = formula::formula(&mut cursor)?;
+        narrow(&mut formula, schema);
+        Pattern::Formula(formula)
     };
     let clauses = clauses::clauses(&mut cursor)?;
     let text = super::canonical(header.body.clone());

@@ -5,6 +5,7 @@ mod clauses;
 mod cursor;
 mod formula;
 mod header;
+mod narrow;
 mod text;
 mod written;
 

@@ -55,6 +55,25 @@ fn orders(first: Vec<Step>, rest: &[Step]) -> Formula {
     any.unwrap_or(Formula::Chain(first))
 }
 
+/// Gives the `NOT` steps of a chain the tests of their variables, and returns the other tests.
+fn narrow(formula: &mut Formula, condition: Condition) -> Option<Condition> {
+    match (&mut *formula, condition) {
+        (_, Condition::And(left, right)) => {
+            let rest = [narrow(formula, *left), narrow(formula, *right)].into_iter().flatten();
+            rest.reduce(|left, right| Condition::And(Box::new(left), Box::new(right)))
+        }
+        (Formula::Chain(steps), test @ Condition::Test(..)) => {
+            let Condition::Test(variable, ..) = &test else { unreachable!() };
+            let Some((_, '!', step)) = steps.iter_mut().find(|step| step.2.variables().contains(variable)) else {
+                return Some(test);
+            };
+            *step = Formula::Filter(Box::new(step.clone()), test);
+            None
+        }
+        (_, condition) => Some(condition),
+    }
+}
+
 struct Tokens(VecDeque<TokenTree>);
 
 impl Tokens {
@@ -88,7 +107,10 @@ impl Tokens {
     fn formula(&mut self) -> Formula {
         let mut formula = self.joined("OR", Formula::Or, |this| this.joined("AND", Formula::And, Self::chain));
         while self.eat("FILTER") {
-            formula = Formula::Filter(Box::new(formula), self.condition());
+            let condition = self.condition();
+            if let Some(rest) = narrow(&mut formula, condition) {
+                formula = Formula::Filter(Box::new(formula), rest);
+            }
         }
         formula
     }
