@@ -14,7 +14,10 @@ pub use serde;
 
 #[cfg(feature = "totals")]
 pub use crate::Integer;
-pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Last, Max, Min, Range, Sum};
+pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Ignored, Last, Max, Min, Range, Sum};
+#[cfg(feature = "alloc")]
+pub use crate::attribute::distinct::ManyDistinct;
+pub use crate::attribute::distinct::{FewDistinct, count_distinct};
 pub use crate::attribute::requirement::*;
 pub use crate::attribute::time::NO_TIME;
 pub use crate::attribute::value::{
@@ -46,8 +49,9 @@ pub use crate::query::path::{Mark, Path, Record, Step};
 pub use crate::query::window::{LastEvents, LastSpan, Unbounded};
 pub use crate::query::{Keeps, KeyOf, Own, Paths, Query, Time};
 pub use crate::{
-    __if_alloc as if_alloc, __if_serde as if_serde, __with_totals as with_totals, Aggregate, Bag, Compiled, Error,
-    Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage, Summable, Timestamp, Variable,
+    __if_alloc as if_alloc, __if_serde as if_serde, __many_distinct as many_distinct, __with_totals as with_totals,
+    Aggregate, Bag, Compiled, Error, Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage,
+    Summable, Timestamp, Variable,
 };
 
 /// The type of an event's `N`th attribute, which need not be in scope where a query is.
@@ -81,6 +85,24 @@ macro_rules! __if_alloc {
 #[macro_export]
 macro_rules! __if_alloc {
     ($($tokens:tt)*) => {};
+}
+
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __many_distinct {
+    ($input:ty, $cap:literal) => { $crate::__private::ManyDistinct<$input, $cap> };
+}
+
+#[cfg(not(feature = "alloc"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __many_distinct {
+    ($input:ty, $cap:literal) => {
+        ::core::compile_error!(
+            "this `count(DISTINCT …)` must remember any number of values, which needs the `alloc` feature of acel; compare it with a literal of at most 32, or count with `LET`"
+        )
+    };
 }
 
 #[cfg(feature = "serde")]

@@ -84,10 +84,8 @@ fn caps(query: &Query<'_>, program: &Program) -> BTreeMap<usize, u64> {
     program.actions.iter().flat_map(|action| &action.ops).for_each(|op| op.visit(&mut note));
     program.absence.iter().for_each(|absence| absence.visit(&mut note));
     exact.extend(program.labels.iter().flat_map(Label::stored));
-    let counts = symbols
-        .aggregates
-        .iter()
-        .enumerate()
-        .filter(|(_, aggregate)| matches!(aggregate.call.fold, Fold::Count) && !exact.contains(&aggregate.result));
+    let counts = symbols.aggregates.iter().enumerate().filter(|(_, aggregate)| {
+        matches!(aggregate.call.fold, Fold::Count | Fold::Distinct) && !exact.contains(&aggregate.result)
+    });
     counts.filter_map(|(id, aggregate)| Some((id, greatest.get(&aggregate.result)? + 1))).collect()
 }

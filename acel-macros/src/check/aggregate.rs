@@ -69,7 +69,7 @@ impl Checker<'_> {
     pub(super) fn call(
         &mut self,
         assignment: &Assignment,
-        (mut input, has_null_input, count): Argument,
+        (mut input, is_nullable, count): Argument,
         is_total: bool,
     ) -> Call {
         let (function, span) = (readable(&assignment.function), assignment.function.span());
@@ -84,7 +84,7 @@ impl Checker<'_> {
             && BUILT_IN.iter().any(|(name, _)| name.eq_ignore_ascii_case(&function));
         let is_misspelt =
             assignment.function.get_ident().is_some() && (function.starts_with(char::is_lowercase) || is_shouted);
-        let fold = match BUILT_IN.into_iter().find(|(name, _)| *name == function) {
+        let mut fold = match BUILT_IN.into_iter().find(|(name, _)| *name == function) {
             Some((_, fold)) => fold,
             None if is_misspelt => {
                 self.error(
@@ -116,17 +116,28 @@ impl Checker<'_> {
             }
             _ => {}
         }
+        self.check_modifiers(assignment, &fold, is_total);
+        if assignment.distinct.is_some() && matches!(fold, Fold::Count) {
+            fold = Fold::Distinct;
+        }
         let bound = match &fold {
             Fold::Sum | Fold::Avg if is_total => Some(Bound::Amount),
             Fold::Sum | Fold::Avg | Fold::Range => Some(Bound::Summable),
             Fold::Min | Fold::Max => Some(Bound::Ordered),
             Fold::Custom(path) => Some(Bound::AggregatedBy(path.clone())),
+            Fold::Distinct => Some(Bound::Comparable),
             Fold::Count | Fold::First | Fold::Last => None,
         };
         if let (Some(bound), Some(attribute)) = (bound, &assignment.attribute) {
             input = self.require(input, bound, attribute.span);
         }
-        let nullable = has_null_input || (count.0 == 0 && !matches!(fold, Fold::Count | Fold::Sum | Fold::Custom(_)));
+        let ignores_nulls = assignment.ignores_nulls.is_some();
+        let has_null_input = is_nullable && !ignores_nulls;
+        let may_be_empty = count.0 == 0 || is_nullable;
+        let has_identity = matches!(fold, Fold::Count | Fold::Distinct | Fold::Sum | Fold::Custom(_));
+        let nullable = has_null_input || (may_be_empty && !has_identity);
+        let distinct = if assignment.distinct.is_some() { "DISTINCT " } else { "" };
+        let nulls = if ignores_nulls { " IGNORE NULLS" } else { "" };
         Call {
             name: assignment.name.text.clone(),
             fold,
@@ -134,9 +145,21 @@ impl Checker<'_> {
             attribute,
             input,
             has_null_input,
+            ignores_nulls,
             nullable,
-            text: format!("{function}({argument})"),
+            text: format!("{function}({distinct}{argument}{nulls})"),
             span,
+        }
+    }
+
+    fn check_modifiers(&mut self, assignment: &Assignment, fold: &Fold, is_total: bool) {
+        let Some(modifier) = assignment.distinct.or(assignment.ignores_nulls) else { return };
+        if is_total {
+            self.error(modifier, "`TOTAL` has neither `DISTINCT` nor `IGNORE NULLS`; apply them to each match with `AGG`, and total the result");
+        } else if assignment.distinct.is_some() && !matches!(fold, Fold::Count) {
+            self.error(modifier, "`DISTINCT` is only for `count`; remove it, or write `count(DISTINCT X.a)`");
+        } else if assignment.attribute.is_none() && matches!(fold, Fold::Count) {
+            self.error(modifier, "this speaks of values, so it needs an attribute, as in `count(DISTINCT X.a)` or `count(X.a IGNORE NULLS)`");
         }
     }
 }
@@ -144,7 +167,7 @@ impl Checker<'_> {
 impl Call {
     pub fn output(&self) -> Ty {
         match &self.fold {
-            Fold::Count => Ty::primitive("u64"),
+            Fold::Count | Fold::Distinct => Ty::primitive("u64"),
             Fold::Avg => Ty::primitive("f64"),
             Fold::Sum | Fold::Range => self.input.sum(),
             Fold::Min | Fold::Max | Fold::First | Fold::Last => self.input.clone(),

@@ -61,6 +61,11 @@ impl Symbols<'_> {
         }
     }
 
+    /// Whether an aggregate goes up by one with every input.
+    pub fn counts(&self, aggregate: AggregateId) -> bool {
+        matches!(self.aggregates[aggregate].call.fold, Fold::Count)
+    }
+
     /// The aggregate whose state or result a register is.
     pub fn aggregate_of(&self, register: RegisterId) -> Option<AggregateId> {
         if let Role::Aggregate(aggregate) = self.registers[register].role { Some(aggregate) } else { None }
@@ -77,6 +82,7 @@ pub struct Requirement {
 pub enum Bound {
     Key,
     Timestamp,
+    Comparable,
     Ordered,
     Summable,
     /// Summable in `TOTAL`.
@@ -110,6 +116,8 @@ pub enum Role {
 #[derive(Clone)]
 pub enum Fold {
     Count,
+    /// `count(DISTINCT …)`.
+    Distinct,
     Sum,
     Avg,
     Range,
@@ -135,7 +143,9 @@ pub struct Call {
     pub variable: Option<String>,
     pub attribute: Option<String>,
     pub input: Ty,
+    /// Whether an input can make the result NULL.
     pub has_null_input: bool,
+    pub ignores_nulls: bool,
     /// Whether the result may be NULL.
     pub nullable: bool,
     pub text: String,

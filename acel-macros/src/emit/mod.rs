@@ -188,6 +188,7 @@ impl Emitter<'_> {
             let check = match bound {
                 Bound::Key => quote!(is_key::<#ty>),
                 Bound::Timestamp => quote!(is_timestamp::<#ty>),
+                Bound::Comparable => quote!(is_comparable::<#ty>),
                 Bound::Ordered => quote!(is_ordered::<#ty>),
                 Bound::Summable => quote!(is_summable::<#ty>),
                 Bound::Amount => quote!(is_amount::<#ty>),

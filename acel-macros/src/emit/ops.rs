@@ -6,7 +6,10 @@ use syn::spanned::Spanned;
 
 use super::{Emitter, number};
 use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
-use crate::check::{AggregateId, Fold, Function, Holds, RegisterId, Value};
+use crate::check::{Call, Fold, Function, Holds, RegisterId, Value};
+
+/// The most distinct values that a register holds without an allocator.
+const MOST_INLINE_VALUES: u64 = 33;
 
 pub fn register(id: RegisterId) -> Ident {
     format_ident!("r{id}")
@@ -60,10 +63,15 @@ impl<'a> Emitter<'a> {
     }
 
     /// The type that folds an aggregate over inputs of type `input`.
-    pub(super) fn fold(&self, id: AggregateId, input: &TokenStream, cap: u64) -> TokenStream {
-        let (rt, call) = (&self.rt, &self.query.symbols.aggregates[id].call);
+    pub(super) fn fold(&self, call: &Call, input: &TokenStream, cap: u64) -> TokenStream {
+        let rt = &self.rt;
         let function = match &call.fold {
             Fold::Count => quote!(Count<#cap>),
+            Fold::Distinct if cap <= MOST_INLINE_VALUES => {
+                let cap = number(cap as usize);
+                quote!(FewDistinct<#input, #cap>)
+            }
+            Fold::Distinct => quote!(many_distinct!(#input, #cap)),
             Fold::Sum => quote!(Sum<#input>),
             Fold::Avg => quote!(Avg<#input>),
             Fold::Range => quote!(Range<#input>),
@@ -73,7 +81,11 @@ impl<'a> Emitter<'a> {
             Fold::Last => quote!(Last<#input>),
             Fold::Custom(path) => quote!(Custom<#path, #input>),
         };
-        let null = if call.has_null_input { quote!(bool) } else { quote!(()) };
+        let null = match call {
+            Call { ignores_nulls: true, .. } => quote!(#rt::Ignored),
+            Call { has_null_input: true, .. } => quote!(bool),
+            _ => quote!(()),
+        };
         quote!(#rt::Fold<#rt::#function, #null>)
     }
 
@@ -88,7 +100,8 @@ impl<'a> Emitter<'a> {
             }
             Holds::Fold(aggregate) => {
                 let cap = self.program.caps.get(aggregate).copied().unwrap_or(u64::MAX);
-                self.fold(*aggregate, &self.ty(&symbols.aggregates[*aggregate].call.input), cap)
+                let call = &symbols.aggregates[*aggregate].call;
+                self.fold(call, &self.ty(&call.input), cap)
             }
         }
     }
@@ -312,9 +325,7 @@ impl Body<'_> {
             }
             Op::Fold(id, value) => {
                 let (before, mut input) = (self.owned(*id), self.value(value));
-                let counts = symbols
-                    .aggregate_of(*id)
-                    .is_some_and(|aggregate| matches!(symbols.aggregates[aggregate].call.fold, Fold::Count));
+                let counts = symbols.aggregate_of(*id).is_some_and(|aggregate| symbols.counts(aggregate));
                 if counts && *value != Value::Null {
                     input.extend(quote!(.map(|_| &())));
                 }

@@ -7,7 +7,7 @@ use super::arms::Arms;
 use super::ops::register;
 use super::{Emitter, field, hidden_name, number, public_name};
 use crate::automaton::{Edge, FINAL, INITIAL, Label, State};
-use crate::check::{AggregateId, Fold, Value};
+use crate::check::{AggregateId, Call, Fold, Value};
 use crate::plan::Plan;
 
 /// A transition, as far as the reader of a path is concerned.
@@ -25,7 +25,7 @@ impl Emitter<'_> {
         let aggregate = &self.query.symbols.aggregates[id];
         let commutes = match aggregate.call.fold {
             Fold::Count => true,
-            Fold::First | Fold::Last | Fold::Custom(_) => false,
+            Fold::Distinct | Fold::First | Fold::Last | Fold::Custom(_) => false,
             _ => aggregate.call.input.is_integer(),
         };
         let mut inputs = self.program.labels.iter().flat_map(|label| &label.folds).filter(|(other, _)| *other == id);
@@ -108,10 +108,7 @@ impl Emitter<'_> {
         let reference = (aggregate.call.fold.chooses() && !aggregate.call.input.is_by_value()).then(|| quote!(&'a));
         let (name, input, output) =
             (format_ident!("__acel_late_{id}"), self.ty(&aggregate.call.input), self.ty(&aggregate.output));
-        let (fold, add) = (
-            self.fold(id, &quote!(#reference #input), u64::MAX),
-            self.fold_mark(|other| (other == id).then(|| quote!(fold))),
-        );
+        let add = self.fold_mark(|other| (other == id).then(|| quote!(fold)));
         let finishing = self
             .program
             .labels
@@ -119,16 +116,22 @@ impl Emitter<'_> {
             .enumerate()
             .filter(|(_, label)| label.finishes.contains(&aggregate.group))
             .map(|(id, _)| number(id));
+        let add_all = quote! {
+            for index in path.since(end, |label| false #(|| label == #finishing)*)..end + 1 {
+                let #rt::Mark { label, data, .. } = path.get(index)?;
+                #add
+            }
+        };
+        let body = if let Call { fold: Fold::Distinct, ignores_nulls, .. } = aggregate.call {
+            let hash = self.hash(&quote!(#rt::Some(value)));
+            quote!(#rt::count_distinct::<#input>(#ignores_nulls, |value, hasher| { #hash }, |mut fold| { #add_all #rt::Some(()) }))
+        } else {
+            let fold = self.fold(&aggregate.call, &quote!(#reference #input), u64::MAX);
+            quote!(let mut fold = <#fold as #rt::Default>::default(); #add_all fold.result())
+        };
         quote! {
             #[inline]
-            fn #name<'a>(path: #rt::Path<'a, #marker>, end: usize) -> #rt::Option<#reference #output> {
-                let mut fold = <#fold as #rt::Default>::default();
-                for index in path.since(end, |label| false #(|| label == #finishing)*)..end + 1 {
-                    let #rt::Mark { label, data, .. } = path.get(index)?;
-                    #add
-                }
-                fold.result()
-            }
+            fn #name<'a>(path: #rt::Path<'a, #marker>, end: usize) -> #rt::Option<#reference #output> { #body }
         }
     }
 
@@ -136,8 +139,10 @@ impl Emitter<'_> {
         let (rt, marker, symbols) = (&self.rt, &self.marker, &self.query.symbols);
         let (keeps, late) = (self.keeps(), self.program.late.iter().map(|&id| self.late(id)));
         let partial = self.program.late.iter().filter(|&&id| self.is_incremental(id)).map(|&id| {
-            let (name, fold) =
-                (format_ident!("a{id}"), self.fold(id, &self.ty(&symbols.aggregates[id].call.input), u64::MAX));
+            let (name, fold) = (
+                format_ident!("a{id}"),
+                self.fold(&symbols.aggregates[id].call, &self.ty(&symbols.aggregates[id].call.input), u64::MAX),
+            );
             quote!(#name: #fold,)
         });
         let partial = self.state_struct(&quote!(__AcelPartial), &partial.collect());

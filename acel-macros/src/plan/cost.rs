@@ -105,7 +105,7 @@ pub fn unbounded_register(query: &Query<'_>, program: &Program) -> Option<Regist
         let is_finite = match &query.symbols.registers[register].holds {
             Holds::Flag => true,
             Holds::Value(ty) => ty.is("bool"),
-            Holds::Fold(aggregate) => program.caps.contains_key(aggregate),
+            Holds::Fold(aggregate) => query.symbols.counts(*aggregate) && program.caps.contains_key(aggregate),
         };
         let carries = |edge: &Edge| {
             let action = &program.actions[edge.action];

@@ -207,6 +207,8 @@ pub struct Assignment {
     pub variable: Option<Name>,
     pub attribute: Option<Name>,
     pub argument: Span,
+    pub distinct: Option<Span>,
+    pub ignores_nulls: Option<Span>,
 }
 
 /// An automaton that is written out.

@@ -3,8 +3,9 @@
 use proc_macro2::{Span, TokenTree};
 use syn::{Error, Expr, Result};
 
+use super::aggregate::assignment;
 use super::cursor::Cursor;
-use super::formula::{assignment, expression};
+use super::formula::expression;
 use super::{Clauses, Strategy, Window};
 
 pub const CLAUSES: [&str; 5] = ["PARTITION", "WITHIN", "SELECT", "CONSUME", "WINDOW"];

@@ -3,8 +3,9 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::{Error, LitInt, Result};
 
+use super::aggregate::assignment;
 use super::cursor::{Cursor, MOST_NESTING, too_deep};
-use super::{Assignment, Attributes, Bounds, Condition, Formula, Mode, Operator, Predicate, Step, TYPE};
+use super::{Attributes, Bounds, Condition, Formula, Mode, Operator, Predicate, Step, TYPE};
 
 /// The most tokens in one Rust expression.
 const MOST_TOKENS: usize = 4096;
@@ -212,27 +213,6 @@ pub fn attributes(cursor: &mut Cursor) -> Result<Attributes> {
     Ok(Attributes { has_type: listed.iter().any(Option::is_none), names: listed.into_iter().flatten().collect() })
 }
 
-pub fn assignment(cursor: &mut Cursor) -> Result<Assignment> {
-    const FORM: &str = "an aggregate is written `name <- function(X.attribute)`";
-    let name = cursor.name("the name of the result")?;
-    cursor.eat("<-").ok_or_else(|| Error::new(cursor.span(), FORM))?;
-    let span = cursor.span();
-    let function = cursor.until(|next| next.is_group(0, Delimiter::Parenthesis));
-    let function = limited(function, span).and_then(syn::parse2).map_err(|_| Error::new(span, FORM))?;
-    let argument = cursor.span();
-    let (variable, attribute) = cursor.within(Delimiter::Parenthesis, "an argument in parentheses", |inside| {
-        let variable = if inside.eat("*").is_some() { None } else { Some(inside.name("a variable")?) };
-        let attribute =
-            if variable.is_some() && inside.eat(".").is_some() { Some(inside.name("an attribute")?) } else { None };
-        if inside.is_empty() {
-            Ok((variable, attribute))
-        } else {
-            Err(Error::new(inside.span(), format!("{FORM}, with one attribute and no arithmetic")))
-        }
-    })?;
-    Ok(Assignment { name, function, variable, attribute, argument })
-}
-
 fn condition(cursor: &mut Cursor) -> Result<Condition> {
     let join = |mut parts: Vec<Condition>, join: fn(Vec<Condition>) -> Condition| {
         if parts.len() == 1 { parts.remove(0) } else { join(parts) }
@@ -294,7 +274,7 @@ pub fn expression(tokens: TokenStream, span: Span) -> Predicate {
 }
 
 /// Refuses what could overflow the stack of a recursive parser.
-fn limited(tokens: TokenStream, span: Span) -> Result<TokenStream> {
+pub fn limited(tokens: TokenStream, span: Span) -> Result<TokenStream> {
     let (mut pending, mut count) = (vec![tokens.clone()], 0);
     while let Some(stream) = pending.pop() {
         let mut marks = 0;

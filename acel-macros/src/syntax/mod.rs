@@ -1,5 +1,6 @@
 //! Tokens to a syntax tree that is faithful to the text.
 
+mod aggregate;
 mod ast;
 mod clauses;
 mod cursor;

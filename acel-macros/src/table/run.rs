@@ -81,8 +81,9 @@ fn only<T: Ord>(mut set: BTreeSet<T>) -> Option<T> {
 fn without_counts(symbols: &Symbols<'_>, program: &Program, ops: &mut Vec<Op>, counts: &Registers) -> Option<u64> {
     let mut least = 0;
     for &state in counts {
-        let result = symbols.aggregates
-            [symbols.aggregate_of(state).filter(|aggregate| program.caps.contains_key(aggregate))?]
+        let result = symbols.aggregates[symbols
+            .aggregate_of(state)
+            .filter(|&aggregate| symbols.counts(aggregate) && program.caps.contains_key(&aggregate))?]
         .result;
         let involves = |op: &Op| {
             [state, result].iter().any(|register| op.written() == Some(*register) || op.reads().contains(register))

@@ -92,7 +92,8 @@ impl Evaluator<'_> {
     }
 
     fn cap(&self, id: RegisterId) -> Result<u64, Unknowable> {
-        let cap = self.symbols.aggregate_of(id).and_then(|aggregate| self.program.caps.get(&aggregate));
+        let count = self.symbols.aggregate_of(id).filter(|&aggregate| self.symbols.counts(aggregate));
+        let cap = count.and_then(|aggregate| self.program.caps.get(&aggregate));
         cap.copied().filter(|&cap| cap <= MOST_COUNTED).ok_or(Unknowable(id))
     }
 

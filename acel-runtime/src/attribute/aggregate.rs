@@ -38,9 +38,19 @@ pub trait Function {
     fn result(main: &Self::Main, extra: &Self::Extra) -> Option<Self::Output>;
 }
 
-/// Whether an input was NULL: a `bool`, or `()` where none can be.
+/// Whether an input was NULL: a `bool`, `()` where none can be, or [`Ignored`].
 pub trait Nullness: Copy + Default + PartialEq {
     const NULL: Self;
+    const IS_IGNORED: bool = false;
+}
+
+/// `IGNORE NULLS`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Ignored;
+
+impl Nullness for Ignored {
+    const NULL: Self = Self;
+    const IS_IGNORED: bool = true;
 }
 
 impl Nullness for bool {
@@ -77,6 +87,7 @@ impl<F: Function, N: Nullness> Fold<F, N> {
     pub fn add(&mut self, value: Option<&F::Input>) {
         match value {
             Some(value) if self.null == N::default() => F::add(&mut self.main, &mut self.extra, value),
+            None if N::IS_IGNORED => {}
             // All NULL states are one, so that their runs merge.
             _ => *self = Self { null: N::NULL, ..Self::default() },
         }
@@ -90,8 +101,8 @@ impl<F: Function, N: Nullness> Fold<F, N> {
     #[inline]
     pub fn same(&self, other: &Self) -> bool {
         self.null == other.null
-            && same(Some(&self.main), Some(&other.main))
             && same(Some(&self.extra), Some(&other.extra))
+            && same(Some(&self.main), Some(&other.main))
     }
 }
 

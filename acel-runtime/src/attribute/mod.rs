@@ -1,6 +1,7 @@
 //! What users' types offer: equality, hashing, size, sums, aggregates and timestamps.
 
 pub mod aggregate;
+pub mod distinct;
 pub mod requirement;
 pub mod summable;
 pub mod time;

@@ -26,6 +26,10 @@ pub const fn is_timestamp<T: Timestamp>() -> usize {
     0
 }
 
+pub const fn is_comparable<T: PartialEq>() -> usize {
+    0
+}
+
 pub const fn is_ordered<T: PartialOrd>() -> usize {
     0
 }

@@ -15,6 +15,12 @@ pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
     hasher.finish() as u32
 }
 
+/// A seed that a stream cannot guess.
+#[cfg(feature = "alloc")]
+pub fn random_seed() -> u64 {
+    foldhash::fast::RandomState::default().hash_one(0)
+}
+
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[expect(clippy::eq_op, reason = "only NaN differs from itself")]
 pub fn is_nan<T: PartialEq + ?Sized>(value: &T) -> bool {

@@ -54,9 +54,8 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     /// Hashes keys with a random seed, so that a stream cannot be made to collide.
     #[cfg(feature = "alloc")]
     pub fn new(parameters: Q::Parameters) -> Self {
-        use core::hash::BuildHasher;
         let mut engine = Self::fixed(parameters);
-        engine.seed = foldhash::fast::RandomState::default().hash_one(0);
+        engine.seed = crate::attribute::value::random_seed();
         engine.plan.seed(engine.seed);
         engine
     }

@@ -35,6 +35,8 @@ pub struct Call {
     pub function: String,
     pub variable: String,
     pub attribute: Option<String>,
+    pub is_distinct: bool,
+    pub ignores_nulls: bool,
 }
 
 pub struct Query {
@@ -188,7 +190,9 @@ impl Tokens {
     fn call(&mut self) -> Call {
         let [name, _, _, function] = [(); 4].map(|()| self.take());
         let mut argument = self.group();
-        Call { name, function, variable: argument.take(), attribute: argument.eat(".").then(|| argument.take()) }
+        let is_distinct = argument.eat("DISTINCT");
+        let (variable, attribute) = (argument.take(), argument.eat(".").then(|| argument.take()));
+        Call { name, function, variable, attribute, is_distinct, ignores_nulls: argument.eat("IGNORE") }
     }
 
     fn condition(&mut self) -> Condition {

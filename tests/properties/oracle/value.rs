@@ -40,10 +40,12 @@ impl Item {
 
 pub fn fold(call: &Call, bag: &[&Item]) -> Option<Datum> {
     let read = |item: &&Item| call.attribute.as_ref().map_or(Some(Datum::Number(0)), |name| item.get(name));
-    let values: Vec<Datum> = bag.iter().map(read).collect::<Option<_>>()?;
+    let values = bag.iter().map(read).filter(|value| value.is_some() || !call.ignores_nulls);
+    let values: Vec<Datum> = values.collect::<Option<_>>()?;
     let (least, greatest, sum) =
         (values.iter().min(), values.iter().max(), || values.iter().map(Datum::number).sum::<i64>());
     match call.function.as_str() {
+        "count" if call.is_distinct => Some(Datum::Number(BTreeSet::from_iter(&values).len() as i64 * ONE)),
         "count" => Some(Datum::Number(values.len() as i64 * ONE)),
         "sum" => Some(Datum::Number(sum())),
         "avg" => sum().checked_div(values.len() as i64).map(Datum::Number),
