@@ -194,7 +194,7 @@ pub trait Route {
     }
 }
 
-/// What the generated loops call: the steps of a [`Route`], and the visitor of the matches.
+/// What the generated loops call: the steps of a `Route`, and the visitor of the matches.
 pub trait Lister<Q: Logged> {
     fn scan(&self, state: StateId, run: &Run<Q>) -> Scan;
     fn next(&self, state: StateId, run: &Run<Q>, scan: &mut Scan) -> Option<Candidate>;
