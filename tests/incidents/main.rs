@@ -18,3 +18,27 @@ struct Tick {
 fn ticks(values: impl IntoIterator<Item = i64>) -> impl Iterator<Item = Tick> {
     (0..).zip(values).map(|(t, x)| Tick { t, k: 0, x })
 }
+
+/// A monoid of the user's own: the bits that any value has.
+struct Bits;
+
+impl acel::Aggregate<i64> for Bits {
+    type State = i64;
+    type Output = u32;
+
+    fn identity() -> i64 {
+        0
+    }
+
+    fn lift(value: &i64) -> i64 {
+        *value
+    }
+
+    fn combine(left: i64, right: i64) -> i64 {
+        left | right
+    }
+
+    fn finish(bits: &i64) -> u32 {
+        bits.count_ones()
+    }
+}

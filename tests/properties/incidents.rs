@@ -15,3 +15,10 @@ properties! { fixed:
     few_distinct_values { AGG M[n <- count(DISTINCT X.x)] ((A OR B)+ AS X) FILTER M[n > 2] WITHIN 6 EVENTS }
     hidden_distinct_values { PROJECT M (AGG M[n <- count(DISTINCT B.x)] (A ; B+ ; C)) WITHIN 8 EVENTS }
 }
+
+properties! { fixed:
+    running_average { (A OR B):+ AS X FILTER X[RUNNING avg(X.x) < 2.5] WITHIN 6 EVENTS }
+    running_count_of_another_variable { (A OR B)+ FILTER B[RUNNING count(A) >= 2] WITHIN 6 EVENTS }
+    running_in_each_round { (A+ ; B FILTER B[x > RUNNING max(A.o)] OR A[RUNNING count(DISTINCT A.s) > 1]):+ WITHIN 7 EVENTS }
+    running_before_its_first_event { A? ; B+ FILTER B[RUNNING min(A.x) < 3 || x > prev(x)] WITHIN 5 EVENTS }
+}

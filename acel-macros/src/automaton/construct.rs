@@ -6,7 +6,7 @@ use proc_macro2::Span;
 use syn::Result;
 
 use super::equality::{holdings, same_holdings};
-use super::filter::{filter, remember};
+use super::filter::{filter, fold, remember};
 use super::written::translate;
 use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, too_large};
 use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Step, Symbols, Value};
@@ -121,7 +121,7 @@ impl Builder<'_> {
                 }
                 automaton
             }
-            Node::Filter(inner, tests, verdict) => filter(self.node(inner)?, tests, verdict),
+            Node::Filter(inner, tests, verdict) => filter(self.symbols, self.node(inner)?, tests, verdict),
             Node::Agg(inner, created, aggregates) => {
                 let inner = self.node(inner)?;
                 self.agg(inner, created, aggregates)
@@ -308,13 +308,7 @@ impl Builder<'_> {
     fn agg(&self, mut automaton: Automaton, created: &Item, ids: &[AggregateId]) -> Automaton {
         for Transition { to, ops, items, .. } in &mut automaton.transitions {
             for aggregate in ids.iter().map(|&id| &self.symbols.aggregates[id]) {
-                let views = items.iter().filter_map(|item| item.holders.get(aggregate.call.variable.as_ref()?));
-                ops.extend(views.map(|view| {
-                    Op::Fold(
-                        aggregate.state,
-                        aggregate.call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name)),
-                    )
-                }));
+                ops.extend(items.iter().filter_map(|item| fold(aggregate, item)));
                 if *to == FINAL {
                     ops.extend([Op::Set(aggregate.result, Value::Folded(aggregate.state)), Op::Clear(aggregate.state)]);
                 }

@@ -1,7 +1,7 @@
 //! `FILTER`: predicates become guards, and the registers that they read are kept up to date.
 
 use super::{Argument, Automaton, Cond, Op};
-use crate::check::{Input, Item, Logic, Memory, Operand, Test, Value, Verdict, View};
+use crate::check::{Aggregate, Input, Item, Logic, Memory, Operand, Symbols, Test, Value, Verdict, View};
 
 pub fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
     let set =
@@ -9,13 +9,24 @@ pub fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
     ops.extend(memories.iter().filter_map(set));
 }
 
+/// Adds an event to an aggregate, if the aggregate's variable holds it.
+pub fn fold(aggregate: &Aggregate, item: &Item) -> Option<Op> {
+    let view = item.holders.get(aggregate.call.variable.as_ref()?)?;
+    Some(Op::Fold(aggregate.state, aggregate.call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name))))
+}
+
 /// A test that has failed stays failed, so a run ends as soon as the verdict is lost.
-pub fn filter(mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Automaton {
+pub fn filter(symbols: &Symbols<'_>, mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Automaton {
     for transition in &mut automaton.transitions {
         let mut may_fail = false;
         for item in transition.items.clone() {
             for test in tests {
+                let running = test.running.iter().map(|&id| &symbols.aggregates[id]);
+                transition.ops.extend(running.clone().filter_map(|aggregate| fold(aggregate, &item)));
                 if let Some(view) = item.holders.get(&test.variable) {
+                    transition
+                        .ops
+                        .extend(running.map(|aggregate| Op::Set(aggregate.result, Value::Folded(aggregate.state))));
                     let is_exempt = test.seen.map_or(Cond::FALSE, |seen| Cond::Raised(seen).negated());
                     match (Cond::any([is_exempt, is(&test.logic, true, view)]), test.failed) {
                         (passes, None) => transition.require(passes),
@@ -34,7 +45,8 @@ pub fn filter(mut automaton: Automaton, tests: &[Test], verdict: &Verdict) -> Au
     let owned = tests
         .iter()
         .flat_map(|test| test.memories.iter().map(|memory| memory.register).chain(test.seen).chain(test.failed));
-    automaton.clear_at_end(owned);
+    let running = tests.iter().flat_map(|test| &test.running).map(|&id| symbols.aggregates[id].state);
+    automaton.clear_at_end(owned.chain(running));
     automaton
 }
 

@@ -3,11 +3,13 @@
 use syn::spanned::Spanned;
 
 use super::formula::Typed;
-use super::{Aggregate, Bound, Call, Checker, Count, Fold, Form, Holds, Item, Node, Origin, Role, Ty, Value, View};
+use super::{
+    Aggregate, AggregateId, Bound, Call, Checker, Count, Fold, Form, Holds, Item, Node, Origin, Role, Ty, Value, View,
+};
 use crate::suggest::advice;
 use crate::syntax::{Assignment, Name, readable};
 
-const BUILT_IN: [(&str, Fold); 8] = [
+pub const BUILT_IN: [(&str, Fold); 8] = [
     ("count", Fold::Count),
     ("sum", Fold::Sum),
     ("avg", Fold::Avg),
@@ -27,35 +29,43 @@ impl Checker<'_> {
         self.symbols.groups += 1;
         self.check_names(assignments);
         for assignment in assignments {
-            let argument = match &assignment.variable {
-                Some(variable) if self.has_variable(&inner.items, variable) => {
-                    let attribute =
-                        assignment.attribute.as_ref().map(|name| self.attribute(&inner.items, &variable.text, name));
-                    let (ty, nullable) = attribute.unwrap_or((Ty::unknown(), false));
-                    (ty, nullable, inner.node.count(&[variable.text.as_str()].into()))
-                }
-                Some(_) => (Ty::unknown(), true, Count::NONE),
-                None => {
-                    self.error(assignment.argument, "`*` counts matches, in `TOTAL`; to count a match's events, name them with `AS X` and write `count(X)`");
-                    (Ty::unknown(), true, Count::NONE)
-                }
-            };
-            let (call, id) = (self.call(assignment, argument, false), self.symbols.aggregates.len());
-            let output = call.output();
-            let state = self.register(Holds::Fold(id), Role::Aggregate(id), call.text.clone());
-            let result = self.register(
-                Holds::Value(output.clone()),
-                Role::Aggregate(id),
-                format!("{}.{}", target.text, call.name),
-            );
-            self.symbols.registers[result].nullable = call.nullable;
-            view.attributes.insert(call.name.clone(), Value::Register(result));
-            self.symbols.aggregates.push(Aggregate { call, output, group, state, result });
+            let id = self.aggregate(&inner, assignment, group, format!("{}.{}", target.text, assignment.name.text));
+            view.attributes.insert(assignment.name.text.clone(), Value::Register(self.symbols.aggregates[id].result));
             ids.push(id);
         }
         let (created, mut items) = (Item::new(Origin::Created(group), &target.text, view), inner.items);
         items.insert(created.clone());
         Typed { node: Node::Agg(Box::new(inner.node), created, ids), items }
+    }
+
+    /// `RUNNING`: an aggregate that no match shows, and whose result is read at every event.
+    pub(super) fn running(&mut self, inner: &Typed, assignment: &Assignment, test: &str) -> AggregateId {
+        self.symbols.groups += 1;
+        self.aggregate(inner, assignment, self.symbols.groups - 1, format!("a running aggregate of {test}"))
+    }
+
+    /// Checks an aggregate over a formula's matches, and gives it its registers.
+    fn aggregate(&mut self, inner: &Typed, assignment: &Assignment, group: usize, purpose: String) -> AggregateId {
+        let argument = match &assignment.variable {
+            Some(variable) if self.has_variable(&inner.items, variable) => {
+                let attribute =
+                    assignment.attribute.as_ref().map(|name| self.attribute(&inner.items, &variable.text, name));
+                let (ty, nullable) = attribute.unwrap_or((Ty::unknown(), false));
+                (ty, nullable, inner.node.count(&[variable.text.as_str()].into()))
+            }
+            Some(_) => (Ty::unknown(), true, Count::NONE),
+            None => {
+                self.error(assignment.argument, "`*` counts matches, in `TOTAL`; to count a match's events, name them with `AS X` and write `count(X)`");
+                (Ty::unknown(), true, Count::NONE)
+            }
+        };
+        let (call, id) = (self.call(assignment, argument, false), self.symbols.aggregates.len());
+        let output = call.output();
+        let state = self.register(Holds::Fold(id), Role::Aggregate(id), call.text.clone());
+        let result = self.register(Holds::Value(output.clone()), Role::Aggregate(id), purpose);
+        self.symbols.registers[result].nullable = call.nullable;
+        self.symbols.aggregates.push(Aggregate { call, output, group, state, result });
+        id
     }
 
     pub(super) fn check_names(&mut self, assignments: &[Assignment]) {

@@ -6,9 +6,9 @@ use syn::Expr;
 
 use super::formula::{Scope, Typed};
 use super::predicate::{Names, call_of, name_of};
-use super::{Checker, Holds, Logic, Memory, Node, Operand, RegisterId, Role, Test, Ty, Verdict, item};
+use super::{AggregateId, Checker, Holds, Logic, Memory, Node, Operand, RegisterId, Role, Test, Ty, Verdict, item};
 use crate::suggest::nearest;
-use crate::syntax::{Condition, Name, readable};
+use crate::syntax::{Assignment, Condition, Name, readable};
 
 /// The names in scope in `X[…]`.
 struct InTest<'t> {
@@ -16,6 +16,7 @@ struct InTest<'t> {
     variable: &'t str,
     text: String,
     memories: Vec<Memory>,
+    running: Vec<AggregateId>,
     uses_previous: bool,
 }
 
@@ -39,6 +40,15 @@ impl Names for InTest<'_> {
     fn previous(&mut self, checker: &mut Checker<'_>, attribute: &Name) -> Option<(Operand, Ty)> {
         self.uses_previous = true;
         Some(self.remember(checker, self.variable, attribute, Role::Neighbour))
+    }
+
+    fn running(&mut self, checker: &mut Checker<'_>, aggregate: &Assignment) -> Option<(Operand, Ty)> {
+        let id = checker.running(self.inner, aggregate, &self.text);
+        self.running.push(id);
+        let aggregate = &checker.symbols.aggregates[id];
+        // The variable may have had no event yet.
+        checker.symbols.registers[aggregate.result].nullable = true;
+        Some((Operand::Register(aggregate.result), aggregate.output.clone()))
     }
 
     fn earlier(&mut self, checker: &mut Checker<'_>, variable: &Name, attribute: &Name) -> Option<(Operand, Ty)> {
@@ -127,8 +137,14 @@ impl Checker<'_> {
 
     fn test(&mut self, inner: &Typed, variable: &Name, predicate: &Expr, is_optional: bool) -> Test {
         let text = format!("{}[{}]", variable.text, readable(predicate));
-        let mut names =
-            InTest { inner, variable: &variable.text, text: text.clone(), memories: Vec::new(), uses_previous: false };
+        let mut names = InTest {
+            inner,
+            variable: &variable.text,
+            text: text.clone(),
+            memories: Vec::new(),
+            running: Vec::new(),
+            uses_previous: false,
+        };
         let logic = match call_of(predicate, &["same", "increasing", "decreasing"])
             .and_then(|(function, argument)| Some((function, name_of(argument)?)))
         {
@@ -153,7 +169,7 @@ impl Checker<'_> {
             |is_wanted: bool, role: Role, purpose: String| is_wanted.then(|| self.register(Holds::Flag, role, purpose));
         let seen = flag(names.uses_previous, Role::Neighbour, format!("whether {text} has seen an event"));
         let failed = flag(is_optional, Role::Other, format!("whether {text} has failed"));
-        Test { variable: variable.text.clone(), logic, memories: names.memories, seen, failed }
+        Test { variable: variable.text.clone(), logic, memories: names.memories, running: names.running, seen, failed }
     }
 
     /// `X[id]` is how the paper and SASE write `same(id)`.

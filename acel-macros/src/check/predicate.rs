@@ -4,17 +4,18 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Expr, Lit, Member, Token, UnOp};
+use syn::{BinOp, Error, Expr, Lit, Member, Token, UnOp};
 
+use super::aggregate::BUILT_IN;
 use super::{Checker, Comparison, Function, Input, Logic, Operand, Threshold, Ty};
 use crate::suggest::nearest;
-use crate::syntax::{Name, TYPE, readable};
+use crate::syntax::{Assignment, Name, TYPE, readable, running};
 
 /// What the names in an expression can stand for, besides parameters and Rust items.
 pub trait Names {
@@ -23,6 +24,10 @@ pub trait Names {
     fn own(&mut self, checker: &mut Checker<'_>, name: &Name) -> (Operand, Ty);
 
     fn previous(&mut self, _: &mut Checker<'_>, _: &Name) -> Option<(Operand, Ty)> {
+        None
+    }
+
+    fn running(&mut self, _: &mut Checker<'_>, _: &Assignment) -> Option<(Operand, Ty)> {
         None
     }
 
@@ -115,9 +120,10 @@ fn threshold(expression: &Expr) -> Option<Threshold> {
         _ => None,
     };
     let comparison = comparison(binary.op)?;
-    match (name_of(&binary.left), name_of(&binary.right)) {
-        (Some(_), None) => Some(Threshold { literal: literal(&binary.right)?, comparison }),
-        (None, Some(_)) => Some(Threshold { literal: literal(&binary.left)?, comparison: comparison.reversed() }),
+    let is_input = |side: &Expr| name_of(side).is_some() || running(bare(side)).is_some();
+    match (is_input(&binary.left), is_input(&binary.right)) {
+        (true, false) => Some(Threshold { literal: literal(&binary.right)?, comparison }),
+        (false, true) => Some(Threshold { literal: literal(&binary.left)?, comparison: comparison.reversed() }),
         _ => None,
     }
 }
@@ -143,6 +149,17 @@ impl<'r, 'a> Rewriter<'r, 'a> {
     }
 
     fn operand(&mut self, expression: &Expr) -> Option<(Operand, Ty)> {
+        if let Some(aggregate) = running(bare(expression)) {
+            let message =
+                "`RUNNING` is for the predicates of `FILTER`; elsewhere, compute the value with `LET` or in a register";
+            let operand = aggregate.and_then(|aggregate| {
+                self.names.running(self.checker, &aggregate).ok_or_else(|| Error::new(aggregate.name.span, message))
+            });
+            return Some(operand.unwrap_or_else(|error| {
+                self.checker.report(error);
+                (Operand::Own(String::new()), Ty::unknown())
+            }));
+        }
         if let Some((_, argument)) = call_of(expression, &["prev"]) {
             return self.names.previous(self.checker, &name_of(argument)?);
         }
@@ -227,6 +244,33 @@ impl<'r, 'a> Rewriter<'r, 'a> {
         Some(quote_spanned!(span=> (*#ident)))
     }
 
+    /// The text of a call such as `avg(X.price)`, which reads like an aggregate over a variable.
+    fn meant_aggregate(&self, call: &syn::ExprCall) -> Option<String> {
+        let function = name_of(&call.func).filter(|name| !self.locals.contains(&name.text) && call.args.len() == 1)?;
+        let variable = match bare(&call.args[0]) {
+            Expr::Field(field) => name_of(&field.base)?,
+            other => name_of(other)?,
+        };
+        let is_shadowed = self.locals.contains(&variable.text) || self.names.known().contains(&variable.text);
+        let is_variable = self.checker.all_variables.contains(&variable.text) && !is_shadowed;
+        (is_variable && BUILT_IN.iter().any(|(name, _)| *name == function.text)).then(|| readable(call))
+    }
+
+    /// Only rustc knows whether the user has a function of that name. If not, its error names the
+    /// macro that the name came from, so that macro's name is the remedy.
+    fn suggest_running(&mut self, call: &mut syn::ExprCall, text: &str, errors_before: usize) {
+        let function = &call.func;
+        if self.checker.errors.len() > errors_before || name_of(&call.args[0]).is_some() {
+            self.checker.errors.truncate(errors_before);
+            let message = format!(
+                "in a predicate, an aggregate over the events so far is written `RUNNING {text}`; for one over the whole match, use `AGG` and filter its result"
+            );
+            return self.checker.error(function.span(), message);
+        }
+        let remedy = format_ident!("in_a_predicate_write_RUNNING_before_an_aggregate");
+        *call.func = Expr::Verbatim(quote!(({ macro_rules! #remedy { () => { #function } } #remedy!() })));
+    }
+
     fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
         let outer = self.locals.len();
         visit(self);
@@ -263,7 +307,11 @@ impl VisitMut for Rewriter<'_, '_> {
         }
         match expression {
             Expr::Call(call) if name_of(&call.func).is_some_and(|name| self.parameter(&name).is_none()) => {
+                let (meant, errors) = (self.meant_aggregate(call), self.checker.errors.len());
                 call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+                if let Some(text) = meant {
+                    self.suggest_running(call, &text, errors);
+                }
             }
             Expr::Let(binding) => {
                 self.visit_expr_mut(&mut binding.expr);
@@ -319,14 +367,14 @@ impl VisitMut for Rewriter<'_, '_> {
             let (value, _, pattern): (Expr, Token![,], TokenStream) = (input.parse()?, input.parse()?, input.parse()?);
             let mut pattern: Vec<TokenTree> = pattern.into_iter().collect();
             pattern.pop_if(|last| last.to_string() == ",");
-            syn::parse2::<syn::ExprMatch>(quote::quote!(match (#value) { #(#pattern)* => () }))
+            syn::parse2::<syn::ExprMatch>(quote!(match (#value) { #(#pattern)* => () }))
         };
         if invocation.path.segments.last().is_some_and(|last| last.ident == "matches")
             && let Ok(mut test) = as_match.parse2(tokens.clone())
         {
             self.visit_expr_match_mut(&mut test);
             let (value, patterns) = (&test.expr, test.arms.iter().map(|arm| &arm.pat));
-            invocation.tokens = quote::quote!(#value, #(#patterns)*);
+            invocation.tokens = quote!(#value, #(#patterns)*);
         } else if let Ok(mut arguments) = Punctuated::<Expr, Token![,]>::parse_terminated.parse2(tokens.clone()) {
             arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
             invocation.tokens = arguments.into_token_stream();

@@ -264,6 +264,8 @@ pub struct Test {
     pub variable: String,
     pub logic: Logic,
     pub memories: Vec<Memory>,
+    /// The aggregates after `RUNNING`.
+    pub running: Vec<AggregateId>,
     /// Raised after the first event, if that one is exempt.
     pub seen: Option<RegisterId>,
     /// Raised when an event fails, if an `OR` may yet save the match.

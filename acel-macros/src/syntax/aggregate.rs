@@ -1,11 +1,11 @@
 //! `name <- function(X.attribute)`.
 
 use proc_macro2::{Delimiter, TokenTree};
-use syn::{Error, Path, Result};
+use syn::{Error, Expr, ExprMacro, Path, Result};
 
 use super::cursor::Cursor;
-use super::formula::limited;
-use super::{Assignment, Name};
+use super::expression::limited;
+use super::{Assignment, Name, RUNNING};
 
 const FORM: &str = "an aggregate is written `name <- function(X.attribute)`";
 
@@ -15,8 +15,15 @@ pub fn assignment(cursor: &mut Cursor) -> Result<Assignment> {
     call(cursor, name)
 }
 
+/// The aggregate after `RUNNING`, if that is what an expression is.
+pub fn running(expression: &Expr) -> Option<Result<Assignment>> {
+    let Expr::Macro(ExprMacro { mac, .. }) = expression else { return None };
+    let span = mac.path.get_ident().filter(|name| *name == RUNNING)?.span();
+    Some(call(&mut Cursor::new(mac.tokens.clone(), span), Name { text: String::new(), span }))
+}
+
 /// What follows the arrow.
-pub fn call(cursor: &mut Cursor, name: Name) -> Result<Assignment> {
+fn call(cursor: &mut Cursor, name: Name) -> Result<Assignment> {
     let function = function(cursor)?;
     let argument = cursor.span();
     cursor.within(Delimiter::Parenthesis, "an argument in parentheses", |inside| {

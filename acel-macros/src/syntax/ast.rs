@@ -200,6 +200,9 @@ pub type Predicate = syn::Result<Expr>;
 /// What `type` is in a predicate, since it is a keyword to Rust.
 pub const TYPE: &str = "__acel_type";
 
+/// In a predicate, `RUNNING f(Y.a)` is a call of this macro with `f(Y.a)`.
+pub const RUNNING: &str = "__acel_running";
+
 /// `name <- function(variable.attribute)`. The variable is absent in `count(*)`.
 pub struct Assignment {
     pub name: Name,

@@ -5,7 +5,7 @@ use syn::{Error, Expr, Result};
 
 use super::aggregate::assignment;
 use super::cursor::Cursor;
-use super::formula::expression;
+use super::expression::expression;
 use super::{Clauses, Strategy, Window};
 
 pub const CLAUSES: [&str; 5] = ["PARTITION", "WITHIN", "SELECT", "CONSUME", "WINDOW"];

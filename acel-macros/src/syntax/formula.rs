@@ -1,14 +1,12 @@
 //! Formulas, with one function for each rule of the grammar.
 
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenTree};
 use syn::{Error, LitInt, Result};
 
 use super::aggregate::assignment;
 use super::cursor::{Cursor, MOST_NESTING, too_deep};
-use super::{Attributes, Bounds, Condition, Formula, Mode, Operator, Predicate, Step, TYPE};
-
-/// The most tokens in one Rust expression.
-const MOST_TOKENS: usize = 4096;
+use super::expression::expression;
+use super::{Attributes, Bounds, Condition, Formula, Mode, Operator, Step};
 
 impl Formula {
     fn depth(&self) -> usize {
@@ -248,59 +246,4 @@ fn test(cursor: &mut Cursor) -> Result<Condition> {
         ));
     };
     Ok(Condition::Test(variable, Box::new(expression(brackets.stream(), brackets.span()))))
-}
-
-pub fn expression(tokens: TokenStream, span: Span) -> Predicate {
-    if tokens.is_empty() {
-        return Err(Error::new(span, "expected a Rust expression"));
-    }
-    let mut cursor = Cursor::new(limited(tokens.clone(), span)?, span);
-    let parsed = syn::parse2(with_type_renamed(tokens));
-    while parsed.is_err() && !cursor.is_empty() {
-        let remedy = match cursor.word().unwrap_or_default().to_uppercase().as_str() {
-            "AND" => "write `&&`",
-            "OR" => "write `||`",
-            "NOT" => "write `!`",
-            "IS" => "write `is_null(attribute)`",
-            _ if cursor.at("<>") => "write `!=`",
-            _ => "",
-        };
-        if !remedy.is_empty() {
-            return Err(Error::new(cursor.span(), format!("a predicate is a Rust expression: {remedy}")));
-        }
-        cursor.bump();
-    }
-    parsed
-}
-
-/// Refuses what could overflow the stack of a recursive parser.
-pub fn limited(tokens: TokenStream, span: Span) -> Result<TokenStream> {
-    let (mut pending, mut count) = (vec![tokens.clone()], 0);
-    while let Some(stream) = pending.pop() {
-        let mut marks = 0;
-        for token in stream {
-            marks = if matches!(token, TokenTree::Punct(_)) { marks + 1 } else { 0 };
-            count += 1;
-            if count > MOST_TOKENS || marks > MOST_NESTING {
-                return Err(Error::new(span, "this expression is too long; move it into a function"));
-            }
-            if let TokenTree::Group(group) = token {
-                pending.push(group.stream());
-            }
-        }
-    }
-    Ok(tokens)
-}
-
-fn with_type_renamed(tokens: TokenStream) -> TokenStream {
-    let renamed = |token| match token {
-        TokenTree::Ident(ident) if ident == "type" => Ident::new(TYPE, ident.span()).into(),
-        TokenTree::Group(group) => {
-            let mut renamed = Group::new(group.delimiter(), with_type_renamed(group.stream()));
-            renamed.set_span(group.span());
-            TokenTree::from(renamed)
-        }
-        token => token,
-    };
-    tokens.into_iter().map(renamed).collect()
 }

@@ -4,12 +4,14 @@ mod aggregate;
 mod ast;
 mod clauses;
 mod cursor;
+mod expression;
 mod formula;
 mod header;
 mod narrow;
 mod text;
 mod written;
 
+pub use aggregate::running;
 pub use ast::*;
 pub use header::{parse, request, split};
 pub use text::{canonical, readable, type_name};

@@ -3,13 +3,20 @@
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 
-use super::TYPE;
+use super::{RUNNING, TYPE};
 
 /// The tokens one by one, brackets included. Marks that touch are joined if `joins`.
 fn words(tokens: TokenStream, joins: bool, out: &mut Vec<String>) {
     let mut is_joint = false;
-    for token in tokens {
+    let mut tokens = tokens.into_iter();
+    while let Some(token) = tokens.next() {
         match &token {
+            TokenTree::Ident(ident) if ident == RUNNING => {
+                out.push("RUNNING".to_owned());
+                if let Some(TokenTree::Group(call)) = tokens.nth(1) {
+                    words(call.stream(), joins, out);
+                }
+            }
             TokenTree::Group(group) => {
                 let brackets = match group.delimiter() {
                     Delimiter::Parenthesis => Some(["(", ")"]),

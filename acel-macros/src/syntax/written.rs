@@ -5,7 +5,8 @@ use syn::Result;
 
 use super::clauses::CLAUSES;
 use super::cursor::Cursor;
-use super::formula::{attributes, expression};
+use super::expression::expression;
+use super::formula::attributes;
 use super::header::typed_names;
 use super::{Name, Output, Transition, Written};
 

@@ -24,9 +24,16 @@ pub enum Formula {
 
 #[derive(Clone)]
 pub enum Condition {
-    Test(String, Box<syn::Expr>, bool),
+    Test(String, Box<Predicate>),
     Or(Box<Condition>, Box<Condition>),
     And(Box<Condition>, Box<Condition>),
+}
+
+#[derive(Clone)]
+pub struct Predicate {
+    pub expression: syn::Expr,
+    pub running: Vec<Call>,
+    pub skips_first: bool,
 }
 
 #[derive(Clone)]
@@ -172,7 +179,7 @@ impl Tokens {
             }
             "AGG" => {
                 // An inner `AGG` has the shorter text, so its events come first.
-                let (target, calls, rank) = (self.take(), self.group().commas(Self::call), self.peek(0).len());
+                let (target, calls, rank) = (self.take(), self.group().commas(Self::assignment), self.peek(0).len());
                 Formula::Agg(self.operand(), target, calls, rank)
             }
             "PROJECT" if self.peek(1).starts_with('[') => {
@@ -187,8 +194,13 @@ impl Tokens {
         }
     }
 
-    fn call(&mut self) -> Call {
-        let [name, _, _, function] = [(); 4].map(|()| self.take());
+    fn assignment(&mut self) -> Call {
+        let [name, _, _] = [(); 3].map(|()| self.take());
+        self.call(name)
+    }
+
+    fn call(&mut self, name: String) -> Call {
+        let function = self.take();
         let mut argument = self.group();
         let is_distinct = argument.eat("DISTINCT");
         let (variable, attribute) = (argument.take(), argument.eat(".").then(|| argument.take()));
@@ -203,9 +215,23 @@ impl Tokens {
         if self.peek(0).starts_with('(') {
             return self.group().condition();
         }
-        let (variable, text) = (self.take(), self.group().0.into_iter().collect::<TokenStream>().to_string());
+        Condition::Test(self.take(), Box::new(self.group().predicate()))
+    }
+
+    /// Each `RUNNING` outside parentheses becomes an attribute of its own.
+    fn predicate(&mut self) -> Predicate {
+        let (mut text, mut running) = (TokenStream::new(), Vec::new());
+        while !self.0.is_empty() {
+            if self.eat("RUNNING") {
+                running.push(self.call(format!("running{}", running.len())));
+                text.extend(running[running.len() - 1].name.parse::<TokenStream>());
+            } else {
+                text.extend(self.0.pop_front());
+            }
+        }
+        let text = text.to_string().replace("type", "kind");
         let skips_first = ["prev", "same", "creasing"].iter().any(|word| text.contains(word));
-        Condition::Test(variable, syn::parse_str(&text.replace("type", "kind")).unwrap(), skips_first)
+        Predicate { expression: syn::parse_str(&text).unwrap(), running, skips_first }
     }
 }
 
@@ -230,7 +256,7 @@ impl Query {
                 }
                 "SELECT" => query.select = tokens.take(),
                 "CONSUME" => query.consume = true,
-                "TOTAL" => query.totals = tokens.commas(Tokens::call),
+                "TOTAL" => query.totals = tokens.commas(Tokens::assignment),
                 other => panic!("unexpected {other}"),
             }
         }

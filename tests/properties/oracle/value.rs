@@ -61,9 +61,9 @@ pub fn holds(condition: &Condition, found: &Match, own: &BTreeSet<String>, scope
     match condition {
         Condition::And(left, right) => holds(left, found, own, scope) && holds(right, found, own, scope),
         Condition::Or(left, right) => holds(left, found, own, scope) || holds(right, found, own, scope),
-        Condition::Test(variable, predicate, skips_first) => {
+        Condition::Test(variable, predicate) => {
             let bag = found.bag(variable);
-            (usize::from(*skips_first)..bag.len()).all(|index| {
+            (usize::from(predicate.skips_first)..bag.len()).all(|index| {
                 let earlier = |name: &str| match own.contains(name) {
                     true => found
                         .bag(name)
@@ -72,8 +72,14 @@ pub fn holds(condition: &Condition, found: &Match, own: &BTreeSet<String>, scope
                         .cloned(),
                     false => scope[name].clone(),
                 };
-                Context { event: bag[index], previous: bag[index.saturating_sub(1)], earlier: &earlier }
-                    .value(predicate)
+                let mut event = bag[index].clone();
+                for call in &predicate.running {
+                    let mut so_far = found.bag(&call.variable);
+                    so_far.retain(|other| (other.at, other.rank) <= (event.at, event.rank));
+                    event.attributes.extend(fold(call, &so_far).map(|value| (call.name.clone(), value)));
+                }
+                Context { event: &event, previous: bag[index.saturating_sub(1)], earlier: &earlier }
+                    .value(&predicate.expression)
                     == Some(Datum::Truth(true))
             })
         }
