@@ -9,7 +9,7 @@ properties! { fixed "indexed by: equal":
     different_names { A ; B FILTER B[x == A.k] WITHIN 12 }
     null_equals_nothing { A ; B FILTER B[o == A.o] WITHIN 12 }
     a_hidden_attribute_is_null { (PROJECT p[k] (A AS p) OR B AS p) ; NOT (C FILTER C[x == p.x]) WITHIN 9 }
-    neighbours { (A OR B){2,} AS X FILTER X[o == prev(o) && x > 0] WITHIN 8 EVENTS }
+    neighbours { (A OR B){2,} AS X FILTER X[o == prev(o) && x > prev(x) - 3] WITHIN 8 EVENTS }
     inside_a_negation { A ; NOT (C FILTER C[o == A.o]) ; (B FILTER B[o == A.o]) WITHIN 12 }
     inside_an_absence { A ; NOT (B FILTER B[s == A.s && x > 1]) WITHIN 6 }
     inside_next { A : NEXT(B FILTER B[k == A.k]) WITHIN 9 }

@@ -170,7 +170,7 @@ impl Checker<'_> {
             if let Some(colon) = step.contiguous.or(after.first().and_then(|next| next.contiguous)) {
                 self.error(colon, "`NOT` speaks of the events between two steps, so it needs `;` on both sides");
             } else if !before.iter().any(is_required) {
-                self.error(step.marker, "`NOT` needs a required step before it, as in `A ; NOT B ; C`; to match one event of another type, write `_ AS X FILTER X[type != B]`");
+                self.error(step.marker, "`NOT` needs a required step before it, as in `A ; NOT B ; C`; for \"not preceded by\", write `C FILTER C[n == 0] LET n <- count(B) OVER 60`; for one event of another type, `_ AS X FILTER X[type != B]`");
             } else if after.iter().any(is_required) {
                 continue;
             } else if after.iter().any(|step| step.mode == Mode::Optional) {

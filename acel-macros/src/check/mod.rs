@@ -8,6 +8,7 @@ mod clauses;
 mod filter;
 mod formula;
 mod item;
+mod lints;
 mod predicate;
 mod query;
 mod shape;
@@ -17,6 +18,7 @@ mod written;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use item::{Item, Origin, Value, View};
+pub use lints::Warning;
 use proc_macro2::Span;
 pub use query::*;
 pub use shape::{Count, Shape};
@@ -52,8 +54,11 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         absence: None,
         items: BTreeSet::new(),
     };
+    let mut warnings = Vec::new();
     let pattern = match &source.pattern {
         syntax::Pattern::Formula(formula) => {
+            warnings = lints::warnings(formula, schema);
+            warnings.retain(|warning| !source.options.allowed.contains(&warning.lint));
             let typed = checker.formula(formula, true);
             checker.items = typed.items;
             Pattern::Formula(typed.node)
@@ -67,7 +72,7 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
     let variables = checker.shapes(&checker.items.clone(), count, source.span);
     let clauses = checker.clauses(&source.clauses, &variables);
     let Checker { symbols, errors, .. } = checker;
-    all_of(errors).map(|()| Query { symbols, pattern, variables, clauses, span: source.span })
+    all_of(errors).map(|()| Query { symbols, pattern, variables, clauses, warnings, span: source.span })
 }
 
 pub fn all_of(errors: impl IntoIterator<Item = Error>) -> Result<()> {

@@ -36,7 +36,7 @@ pub trait Names {
     }
 }
 
-fn bare(mut expression: &Expr) -> &Expr {
+pub fn bare(mut expression: &Expr) -> &Expr {
     while let Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) = expression {
         expression = expr;
     }

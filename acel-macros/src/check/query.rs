@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Span};
 use syn::Expr;
 
 pub use super::item::Relabel;
-use super::{Form, Item, Shape, Ty, Value};
+use super::{Form, Item, Shape, Ty, Value, Warning};
 use crate::schema::{FieldId, Kind, Schema};
 use crate::syntax::{Bounds, Mode, Strategy};
 
@@ -19,6 +19,7 @@ pub struct Query<'a> {
     pub pattern: Pattern,
     pub variables: BTreeMap<String, Shape>,
     pub clauses: Clauses,
+    pub warnings: Vec<Warning>,
     pub span: Span,
 }
 

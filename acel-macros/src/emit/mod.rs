@@ -23,7 +23,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
 use crate::automaton::Program;
-use crate::check::{Bound, Form, Query, REPORTED, RegisterId, Requirement, Ty};
+use crate::check::{Bound, Form, Query, REPORTED, RegisterId, Requirement, Ty, Warning};
 use crate::explain::Explanation;
 use crate::plan::Plan;
 use crate::schema::FieldId;
@@ -93,6 +93,7 @@ pub fn query(
     let (matcher, functions, clauses, plan) =
         (emitter.matcher(explanation), emitter.functions(), emitter.clauses(), emitter.plan());
     let requirements = emitter.requirements();
+    let warnings = query.warnings.iter().map(warning);
     let lints = header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
     let mut items = quote! {
         #[doc(hidden)]
@@ -109,6 +110,7 @@ pub fn query(
         const _: () = {
             use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
             use #rt::{HashNothing as _, HashValue as _, WeighContents as _, WeighNothing as _};
+            #(#warnings)*
             #functions
             #clauses
             #plan
@@ -123,6 +125,13 @@ pub fn query(
         items = quote!(#rt::with_totals! { #items });
     }
     if header.is_inline { quote!({ #items }) } else { items }
+}
+
+/// A macro can only warn by using something deprecated.
+fn warning(Warning { lint, span, message }: &Warning) -> TokenStream {
+    let note = format!("{message}. If it is meant, put `#[acel(allow({}))]` on the query", lint.name());
+    let (declared, used) = (Ident::new(lint.name(), Span::call_site()), Ident::new(lint.name(), *span));
+    quote!({ #[deprecated(note = #note)] struct #declared; let _: #used; })
 }
 
 struct Emitter<'a> {

@@ -32,6 +32,27 @@ pub struct Options {
     pub constant_time: Option<Span>,
     pub bounded_memory: Option<Span>,
     pub general: bool,
+    pub allowed: Vec<Lint>,
+}
+
+/// A form that is valid, and does something other than it seems to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lint {
+    UncheckedFirstEvent,
+    NotBeforeNext,
+    FilterMissesNot,
+}
+
+impl Lint {
+    pub const ALL: [Self; 3] = [Self::UncheckedFirstEvent, Self::NotBeforeNext, Self::FilterMissesNot];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UncheckedFirstEvent => "unchecked_first_event",
+            Self::NotBeforeNext => "not_before_next",
+            Self::FilterMissesNot => "filter_misses_not",
+        }
+    }
 }
 
 pub struct Source {

@@ -7,7 +7,7 @@ use syn::{Attribute, Error, LitStr, Result, Token, Type};
 
 use super::cursor::{Cursor, check_nesting};
 use super::narrow::narrow;
-use super::{Header, Name, Options, Pattern, Source, clauses, formula, written};
+use super::{Header, Lint, Name, Options, Pattern, Source, clauses, formula, written};
 use crate::schema::Schema;
 
 /// The queries of one `acel!`, up to the first whose header is wrong.
@@ -126,7 +126,13 @@ fn options(attributes: &[Attribute]) -> Result<Options> {
                 Some(("constant_time", span)) => options.constant_time = Some(span),
                 Some(("bounded_memory", span)) => options.bounded_memory = Some(span),
                 Some(("general_plan", _)) => options.general = true,
-                _ => return Err(meta.error("expected `constant_time`, `bounded_memory` or `general_plan`")),
+                Some(("allow", _)) => meta.parse_nested_meta(|name| {
+                    let lint = Lint::ALL.into_iter().find(|lint| name.path.is_ident(lint.name()));
+                    let known = Lint::ALL.map(Lint::name).join("`, `");
+                    options.allowed.push(lint.ok_or_else(|| name.error(format!("expected one of `{known}`")))?);
+                    Ok(())
+                })?,
+                _ => return Err(meta.error("expected `constant_time`, `bounded_memory`, `general_plan` or `allow(…)`")),
             }
             Ok(())
         })?;
