@@ -45,7 +45,7 @@ pub use drivers::checkpoint;
 pub use drivers::cluster;
 #[cfg(feature = "files")]
 pub use drivers::files;
-pub use drivers::matcher::{Both, Compiled, Either, Matcher, Refused};
+pub use drivers::matcher::{AtEnd, Both, Compiled, Either, Matcher, Refused};
 pub use drivers::recognize::{Input, InputError, IteratorExt, Recognize};
 #[cfg(feature = "stream")]
 pub use drivers::recognize::{RecognizeStream, StreamExt};

@@ -4,6 +4,7 @@
 mod common;
 
 mod aggregates;
+mod ending;
 
 /// An event of one type, for queries that need no more.
 #[derive(Clone, Debug, acel::Event, serde::Serialize, serde::Deserialize)]

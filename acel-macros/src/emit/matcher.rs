@@ -99,6 +99,16 @@ impl Emitter<'_> {
                     self.0.advance_to(time)
                 }
 
+                /// Says that the input has ended, and returns the greedy matches that waited and the rows
+                /// of open windows. It proves no absence. Partial matches end; positions and the clock go on.
+                ///
+                /// # Errors
+                ///
+                /// If a size or a span of the query is invalid.
+                pub fn finish(&mut self) -> #matches {
+                    self.0.finish()
+                }
+
                 /// Forgets the stream. The parameters and the limit stay.
                 pub fn reset(&mut self) {
                     self.0.reset();
@@ -157,6 +167,8 @@ impl Emitter<'_> {
                     #[inline]
                     fn feed(&mut self, event: &#event) -> #rt::Result<(), #rt::Error> { self.0.feed(event) }
                     fn feed_time(&mut self, time: #time) -> #rt::Result<(), #rt::Error> { self.0.feed_time(time) }
+                    fn flush(&mut self) { self.0.flush(); }
+                    fn feed_end(&mut self) { self.0.feed_end(); }
                     #[inline]
                     fn next_output(&mut self) -> #rt::Option<#rt::Result<Self::Output, #rt::Refused<#event>>> {
                         self.0.next_output().map(#rt::Ok)

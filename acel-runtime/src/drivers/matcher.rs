@@ -38,9 +38,15 @@ pub trait Matcher {
     /// If the time goes back.
     fn feed_time(&mut self, time: Self::Time) -> Result<(), Error>;
 
-    /// Says that the input has ended, which releases buffered events. The clock does not move, so
-    /// no absence is proved and no window is closed.
+    /// Says that the input has ended, which releases buffered events and the greedy matches that
+    /// wait. The clock does not move, so no absence is proved and no window is closed.
     fn flush(&mut self) {}
+
+    /// Flushes, and also reports the rows of open windows and ends all partial matches, as `finish`
+    /// does.
+    fn feed_end(&mut self) {
+        self.flush();
+    }
 
     /// The next result, or a buffered event that was refused when its turn came.
     fn next_output(&mut self) -> Option<Result<Self::Output, Refused<Self::Event>>>;
@@ -51,6 +57,29 @@ pub trait Matcher {
         Self: Sized,
     {
         Both(self, other)
+    }
+}
+
+/// What a driver does when its input ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AtEnd {
+    /// Nothing, since more will come: after a checkpoint, or from the next file.
+    Pause,
+    /// [`Matcher::flush`]: reports the greedy matches that wait, and leaves open windows open.
+    #[default]
+    Flush,
+    /// [`Matcher::feed_end`]: reports the rows of open windows too.
+    Finish,
+}
+
+impl AtEnd {
+    pub(super) fn tell(self, matcher: &mut impl Matcher) {
+        match self {
+            Self::Pause => {}
+            Self::Flush => matcher.flush(),
+            Self::Finish => matcher.feed_end(),
+        }
     }
 }
 
@@ -106,6 +135,18 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
         Ok(())
     }
 
+    pub fn flush(&mut self) {
+        if Q::Plan::<S>::HOLDS_MATCHES_BACK {
+            self.feed_end();
+        }
+    }
+
+    pub fn feed_end(&mut self) {
+        // The only error is an invalid window, with which no event was ever accepted.
+        let any = self.finish().is_ok_and(|matches| !matches.is_empty());
+        self.offer(any);
+    }
+
     #[inline]
     pub fn next_output(&mut self) -> Option<Q::Owned> {
         let cutoff = self.pending.then(|| self.cutoff())??;
@@ -132,6 +173,10 @@ impl<M: Matcher> Matcher for &mut M {
 
     fn flush(&mut self) {
         M::flush(self);
+    }
+
+    fn feed_end(&mut self) {
+        M::feed_end(self);
     }
 
     fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
@@ -176,6 +221,11 @@ impl<A: Matcher<Time: Clone>, B: Matcher<Event = A::Event, Time = A::Time>> Matc
     fn flush(&mut self) {
         self.0.flush();
         self.1.flush();
+    }
+
+    fn feed_end(&mut self) {
+        self.0.feed_end();
+        self.1.feed_end();
     }
 
     fn next_output(&mut self) -> Option<Result<Self::Output, Refused<A::Event>>> {

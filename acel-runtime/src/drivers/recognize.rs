@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::matcher::{Matcher, Refused};
+use super::matcher::{AtEnd, Matcher, Refused};
 
 /// What an iterator or a stream may yield: an event, a reference to one, or a `Result` of one.
 pub trait Input<E>: Sized {
@@ -83,7 +83,7 @@ pub trait IteratorExt: Iterator + Sized {
     where
         Self::Item: Input<M::Event>,
     {
-        Recognize { events: self, driver: Driver { matcher, has_ended: false } }
+        Recognize { events: self, driver: Driver::new(matcher) }
     }
 }
 
@@ -92,10 +92,15 @@ impl<I: Iterator> IteratorExt for I {}
 #[derive(Clone, Debug)]
 struct Driver<M> {
     matcher: M,
+    at_end: AtEnd,
     has_ended: bool,
 }
 
 impl<M: Matcher> Driver<M> {
+    fn new(matcher: M) -> Self {
+        Self { matcher, at_end: AtEnd::default(), has_ended: false }
+    }
+
     /// What to yield, unless another event is needed first.
     fn ready<I: Input<M::Event>>(&mut self) -> Option<Option<Result<M::Output, I::Error>>> {
         let output = self.matcher.next_output().map(|output| output.map_err(I::refused));
@@ -105,7 +110,7 @@ impl<M: Matcher> Driver<M> {
     fn accept<I: Input<M::Event>>(&mut self, input: Option<I>) -> Result<(), I::Error> {
         let Some(input) = input else {
             self.has_ended = true;
-            self.matcher.flush();
+            self.at_end.tell(&mut self.matcher);
             return Ok(());
         };
         input.feed_to(&mut self.matcher)
@@ -121,6 +126,12 @@ pub struct Recognize<I, M> {
 }
 
 impl<I, M> Recognize<I, M> {
+    /// Chooses what is reported when the events end.
+    pub fn at_end(mut self, at_end: AtEnd) -> Self {
+        self.driver.at_end = at_end;
+        self
+    }
+
     /// The matcher, to read its counters, raise its limit or move its clock.
     pub fn matcher(&mut self) -> &mut M {
         &mut self.driver.matcher
@@ -152,7 +163,7 @@ mod stream {
 
     use futures_core::Stream;
 
-    use super::{Driver, Input, Matcher};
+    use super::{AtEnd, Driver, Input, Matcher};
 
     /// Events that one poll reads before it lets other tasks run.
     const TURN: usize = 1024;
@@ -165,7 +176,7 @@ mod stream {
         where
             Self::Item: Input<M::Event>,
         {
-            RecognizeStream { events: self, driver: Driver { matcher, has_ended: false } }
+            RecognizeStream { events: self, driver: Driver::new(matcher) }
         }
     }
 
@@ -183,6 +194,12 @@ mod stream {
     }
 
     impl<S, M> RecognizeStream<S, M> {
+        /// Chooses what is reported when the events end.
+        pub fn at_end(mut self, at_end: AtEnd) -> Self {
+            self.driver.at_end = at_end;
+            self
+        }
+
         /// The matcher, to read its counters, raise its limit or move its clock.
         pub fn matcher(self: Pin<&mut Self>) -> &mut M {
             &mut self.project().driver.matcher

@@ -3,7 +3,7 @@
 use alloc::collections::BinaryHeap;
 use core::cmp::Ordering;
 
-use super::matcher::{Matcher, Refused};
+use super::matcher::{AtEnd, Matcher, Refused};
 use crate::Error;
 use crate::attribute::time::Timestamp;
 use crate::attribute::value::is_nan;
@@ -24,8 +24,8 @@ pub struct Reordered<M: Matcher<Time: Timestamp>> {
     pub(super) floor: Option<M::Time>,
     /// A `feed_time` to pass on once the events before it are released.
     pub(super) promise: Option<M::Time>,
-    /// Whether a `flush` is to be passed on likewise.
-    is_flushing: bool,
+    /// An end of the input to pass on likewise.
+    ending: Option<AtEnd>,
 }
 
 #[derive(Clone)]
@@ -68,7 +68,7 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
             newest: None,
             floor: None,
             promise: None,
-            is_flushing: false,
+            ending: None,
         }
     }
 
@@ -141,10 +141,15 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
     }
 
     fn flush(&mut self) {
-        self.is_flushing = true;
+        self.ending.get_or_insert(AtEnd::Flush);
         if self.newest > self.floor {
             self.floor = self.newest;
         }
+    }
+
+    fn feed_end(&mut self) {
+        self.ending = Some(AtEnd::Finish);
+        self.flush();
     }
 
     fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
@@ -163,8 +168,8 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
             } else if let Some(time) = self.promise.take() {
                 // The only refusal is of a time that the matcher's clock has passed already.
                 let _ = self.inner.feed_time(time);
-            } else if core::mem::take(&mut self.is_flushing) {
-                self.inner.flush();
+            } else if let Some(ending) = self.ending.take() {
+                ending.tell(&mut self.inner);
             } else {
                 return None;
             }

@@ -109,6 +109,22 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
     }
 
+    pub fn finish(&mut self) -> Result<Matches<'_, Q, S>, Error> {
+        self.pending = false;
+        let tick = self.tick(self.position.saturating_sub(1), self.time)?;
+        let any = self.plan.finish(&self.parameters, &tick, &mut self.budget);
+        if !any {
+            self.empty_plan();
+        }
+        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
+    }
+
+    fn empty_plan(&mut self) {
+        self.plan = Plan::EMPTY;
+        self.plan.seed(self.seed);
+        self.budget.used = 0;
+    }
+
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
         let window = if Q::LITERAL_WINDOW { Q::window(&self.parameters).ok() } else { self.window };
         window.map(|window| Cutoff { window, now: self.now() })
@@ -125,10 +141,9 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     }
 
     pub fn reset(&mut self) {
-        self.plan = Plan::EMPTY;
-        self.plan.seed(self.seed);
+        self.empty_plan();
         (self.position, self.time) = (0, Q::Window::NEVER);
-        (self.budget.used, self.pending) = (0, false);
+        self.pending = false;
     }
 
     pub fn limit(&self) -> usize {

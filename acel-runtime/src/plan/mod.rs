@@ -46,6 +46,8 @@ pub struct Census {
 /// A matcher's state, and the update that one event makes to it.
 pub trait Plan<Q: Query>: Clone {
     const EMPTY: Self;
+    /// Whether a match can be complete and yet wait to see if a better one comes.
+    const HOLDS_MATCHES_BACK: bool = false;
 
     /// What can be said of an event before its key is known.
     type Interest: Copy;
@@ -79,6 +81,12 @@ pub trait Plan<Q: Query>: Clone {
 
     /// Only moves the clock, and tells whether there are results.
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+
+    /// Makes results of what only waits for more input, and tells whether there are any. If so it
+    /// keeps no run. If not, the caller empties it.
+    fn finish(&mut self, _: &Q::Parameters, _: &Tick<Q::Window>, _: &mut Budget) -> bool {
+        false
+    }
 
     /// Goes to the first of the latest results, of which there is at least one.
     fn rewind(&mut self);

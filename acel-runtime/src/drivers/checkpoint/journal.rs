@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 
 use super::parts::{Part, check_same, from_value, to_value};
 use super::{Checkpoint, CheckpointError};
-use crate::plan::Plan;
+use crate::plan::{Plan, Planned};
 use crate::query::window::Window;
 use crate::query::{Query, Time};
 use crate::{Compiled, Error, Matcher, Refused};
@@ -82,6 +82,17 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
         let fed = self.matcher.feed_time(time);
         self.next = self.matcher.engine_mut().next_output();
         fed
+    }
+
+    fn flush(&mut self) {
+        if <M::Query as Planned>::Plan::<M::Storage>::HOLDS_MATCHES_BACK {
+            self.feed_end();
+        }
+    }
+
+    fn feed_end(&mut self) {
+        self.matcher.feed_end();
+        self.next = self.matcher.engine_mut().next_output();
     }
 
     fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {

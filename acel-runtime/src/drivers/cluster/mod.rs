@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use timely::CommunicationConfig;
 
 use crate::query::Query;
-use crate::{Compiled, Refused};
+use crate::{AtEnd, Compiled, Refused};
 
 /// The port of the first process, unless addresses are given. The others count up from it.
 const FIRST_PORT: u16 = 2101;
@@ -48,12 +48,13 @@ pub struct Cluster {
     threads: usize,
     process: usize,
     addresses: Vec<SocketAddr>,
+    at_end: AtEnd,
 }
 
 impl Cluster {
     /// Workers in this process.
     pub fn threads(threads: usize) -> Self {
-        Self { threads, process: 0, addresses: Vec::new() }
+        Self { threads, process: 0, addresses: Vec::new(), at_end: AtEnd::default() }
     }
 
     /// Makes this process number `index` of `count`, each with as many threads, all on loopback.
@@ -67,6 +68,12 @@ impl Cluster {
     #[must_use]
     pub fn process_at(self, index: usize, addresses: impl IntoIterator<Item = SocketAddr>) -> Self {
         Self { process: index, addresses: addresses.into_iter().collect(), ..self }
+    }
+
+    /// Chooses what this process's workers report when the events end.
+    #[must_use]
+    pub fn at_end(self, at_end: AtEnd) -> Self {
+        Self { at_end, ..self }
     }
 
     fn config(&self) -> Result<timely::Config, ClusterError> {
@@ -108,6 +115,7 @@ impl Cluster {
         let ((feed, fed), (results, reported)) = (mpsc::sync_channel(QUEUE), mpsc::sync_channel(QUEUE / 256));
         let shared = Mutex::new(worker::Shared {
             matcher,
+            at_end: self.at_end,
             events: Some(fed),
             results: std::vec![results; self.threads],
             is_lost: Arc::default(),

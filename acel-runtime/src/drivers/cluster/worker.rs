@@ -1,6 +1,6 @@
 //! One worker's dataflow, and the first worker's routing.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::rc::Rc;
@@ -24,7 +24,7 @@ use super::message::{Batch, SelfDescribing};
 use crate::attribute::value::hash_with;
 use crate::query::window::{Window, check_order};
 use crate::query::{Query, Time};
-use crate::{Compiled, Refused};
+use crate::{AtEnd, Compiled, Refused};
 
 /// The most events in one round, and the most rounds that routing may be ahead of the workers.
 const ROUND: usize = 4096;
@@ -36,6 +36,7 @@ type Results<M> = Vec<Result<<M as crate::Matcher>::Output, Refused<<M as crate:
 /// What the workers of a process take their parts from.
 pub struct Shared<M: Compiled> {
     pub matcher: M,
+    pub at_end: AtEnd,
     pub events: Option<Receiver<M::Event>>,
     pub results: Vec<SyncSender<Results<M>>>,
     pub is_lost: Arc<AtomicBool>,
@@ -64,11 +65,12 @@ pub fn work<M>(worker: &mut Worker, shared: &Mutex<Shared<M>>) -> Result<(), Clu
 where
     M: Compiled<Event: Clone + Send + Serialize + DeserializeOwned> + Clone + 'static,
 {
-    let (mut matcher, events, results, watch) = {
+    let (mut matcher, at_end, events, results, watch) = {
         let mut shared = shared.lock().unwrap_or_else(PoisonError::into_inner);
         let events = shared.events.take_if(|_| worker.index() == 0);
         (
             shared.matcher.clone(),
+            shared.at_end,
             events,
             shared.results.pop().ok_or(ClusterError::InvalidLayout)?,
             Watch(shared.is_lost.clone()),
@@ -76,7 +78,8 @@ where
     };
     matcher.engine_mut().reset();
     let (mut input, probe, is_foreign) = (InputHandle::new(), ProbeHandle::new(), Rc::new(Cell::new(false)));
-    let (refusals, saw_foreign) = (results.clone(), is_foreign.clone());
+    let matcher = Rc::new(RefCell::new(matcher));
+    let (fed, sender, saw_foreign) = (matcher.clone(), results.clone(), is_foreign.clone());
     worker.dataflow::<u64, _, _>(|scope| {
         let batches = scope.input_from(&mut input).container::<Vec<Batch<M::Event>>>();
         let exchange = Exchange::new(|batch: &Batch<M::Event>| batch.worker);
@@ -88,7 +91,7 @@ where
                     let batch = round.remove();
                     saw_foreign.set(saw_foreign.get() || batch.fingerprint != fingerprint::<M::Query>());
                     if !saw_foreign.get() {
-                        apply(&mut matcher, batch, &results);
+                        apply(&mut *fed.borrow_mut(), batch, &sender);
                     }
                 }
             }
@@ -103,7 +106,7 @@ where
             Ok(first) => {
                 let events = std::iter::once(first).chain(events.try_iter()).take(ROUND);
                 router
-                    .split(events, *input.time(), worker.peers(), &refusals)
+                    .split(events, *input.time(), worker.peers(), &results)
                     .into_iter()
                     .for_each(|batch| input.send(batch));
                 input.advance_to(input.time() + 1);
@@ -124,7 +127,15 @@ where
         worker.installed_dataflows().into_iter().for_each(|dataflow| worker.drop_dataflow(dataflow));
         return Err(ClusterError::WorkerLost);
     }
-    if is_foreign.get() { Err(ClusterError::OtherQuery) } else { Ok(()) }
+    if is_foreign.get() {
+        return Err(ClusterError::OtherQuery);
+    }
+    let mut matcher = matcher.borrow_mut();
+    at_end.tell(&mut *matcher);
+    let mut outbox = Outbox::<M> { results: Vec::new(), sender: &results };
+    std::iter::from_fn(|| matcher.next_output()).for_each(|result| outbox.add(result));
+    outbox.send();
+    Ok(())
 }
 
 /// Numbers events as one matcher would.
@@ -169,25 +180,39 @@ impl<M: Compiled<Event: Clone>> Router<M> {
     }
 }
 
-/// A failed send means that the caller has panicked, and nobody is left to tell.
-fn apply<M: Compiled>(matcher: &mut M, batch: Batch<M::Event>, sender: &SyncSender<Results<M>>) {
-    let mut results = Vec::new();
-    let mut report = |result| {
-        results.push(result);
-        if results.len() == ROUND {
-            let _ = sender.send(std::mem::take(&mut results));
+/// Gathers results into batches for the thread that reports them.
+struct Outbox<'a, M: Compiled> {
+    results: Results<M>,
+    sender: &'a SyncSender<Results<M>>,
+}
+
+impl<M: Compiled> Outbox<'_, M> {
+    fn add(&mut self, result: Result<M::Output, Refused<M::Event>>) {
+        self.results.push(result);
+        if self.results.len() == ROUND {
+            self.send();
         }
-    };
+    }
+
+    /// A failed send means that the caller has panicked, and nobody is left to tell.
+    fn send(&mut self) {
+        if !self.results.is_empty() {
+            let _ = self.sender.send(std::mem::take(&mut self.results));
+        }
+    }
+}
+
+fn apply<M: Compiled>(matcher: &mut M, batch: Batch<M::Event>, sender: &SyncSender<Results<M>>) {
+    let mut outbox = Outbox::<M> { results: Vec::new(), sender };
     let engine = matcher.engine_mut();
     for (at, event) in batch.events.0 {
         match engine.push_at(at, &event) {
-            Ok(matches) => matches.into_iter().map(Ok).for_each(&mut report),
-            Err(error) => report(Err(Refused { event, error })),
+            Ok(matches) => matches.into_iter().for_each(|found| outbox.add(Ok(found))),
+            Err(error) => outbox.add(Err(Refused { event, error })),
         }
     }
     let (at, last) = batch.last.0;
-    engine.catch_up(at + 1, M::Query::clock(M::time_of(&last))).into_iter().flatten().map(Ok).for_each(&mut report);
-    if !results.is_empty() {
-        let _ = sender.send(results);
-    }
+    let due = engine.catch_up(at + 1, M::Query::clock(M::time_of(&last)));
+    due.into_iter().flatten().for_each(|found| outbox.add(Ok(found)));
+    outbox.send();
 }

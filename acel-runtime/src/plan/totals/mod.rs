@@ -266,6 +266,12 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         self.turning(tick).is_some_and(|now| self.turn_to(now, tick.cutoff.window, budget))
     }
 
+    fn finish(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        self.rows.clear();
+        budget.overdraw(|budget| self.close(self.last_begun.saturating_add(1), &tick.cutoff.window, budget));
+        !self.rows.is_empty()
+    }
+
     fn rewind(&mut self) {
         self.next = 0;
     }
