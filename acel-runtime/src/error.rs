@@ -43,7 +43,10 @@ pub enum Error {
         capacity: usize,
     },
 
-    /// The size of `WITHIN` is negative or NaN, or that of `WINDOW` or `SLIDE` is not positive.
-    #[error("the window is invalid: `WITHIN` must not be negative, and `WINDOW` and `SLIDE` must be positive")]
+    /// A span or the size of `WITHIN` is negative or NaN, or that of `WINDOW`, `SLIDE`, `LAST` or
+    /// `lag` is not positive.
+    #[error(
+        "the window is invalid: `WITHIN`, `GAP`, `FOR` and `OVER` must not be negative, and `WINDOW`, `SLIDE`, `LAST` and `lag` must be positive"
+    )]
     InvalidWindow,
 }

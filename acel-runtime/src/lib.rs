@@ -9,6 +9,7 @@
 //! | `attribute` | what users' types offer |
 //! | `memory` | storage, its budget, and collections |
 //! | `query` | what the macro implements, windows, and how a match is read |
+//! | `history` | what `LET` and `CONSUME FOR` remember, as a stage before a plan |
 //! | `plan` | the steps of a push, and the ways to run an automaton |
 //! | `matcher` | the clock and the limit over a plan, and results |
 //! | `drivers` | iterators, streams, reordering, files, checkpoints and clusters |
@@ -27,6 +28,7 @@ extern crate std;
 mod attribute;
 mod drivers;
 mod error;
+mod history;
 mod matcher;
 mod memory;
 mod plan;

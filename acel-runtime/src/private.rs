@@ -24,6 +24,7 @@ pub use crate::attribute::value::{
     CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing,
     is_stray, less, order, present, same,
 };
+pub use crate::history::{Derivation, Distinct, History, Lag, Let, Reach, Remembering};
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
 pub use crate::memory::keys::{ByKey, Key, Whole};
@@ -46,8 +47,8 @@ pub use crate::plan::trellis::{Deferral, Logged, Pick, Starts, Trellis};
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
 pub use crate::query::path::{Mark, Path, Record, Step};
-pub use crate::query::window::{LastEvents, LastSpan, Unbounded};
-pub use crate::query::{Keeps, KeyOf, Own, Paths, Query, Time};
+pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers};
+pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};
 pub use crate::{
     __if_alloc as if_alloc, __if_serde as if_serde, __many_distinct as many_distinct, __with_totals as with_totals,
     Aggregate, Bag, Compiled, Error, Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage,

@@ -22,3 +22,22 @@ properties! { fixed:
     running_in_each_round { (A+ ; B FILTER B[x > RUNNING max(A.o)] OR A[RUNNING count(DISTINCT A.s) > 1]):+ WITHIN 7 EVENTS }
     running_before_its_first_event { A? ; B+ FILTER B[RUNNING min(A.x) < 3 || x > prev(x)] WITHIN 5 EVENTS }
 }
+
+properties! { saved:
+    sliding_sum { A FILTER A[u > 4] PARTITION BY k LET u <- sum(A.x) OVER 6 WITHIN 1 EVENTS }
+    sliding_extremes_of_other_types { A ; B FILTER B[x > m] LET m <- min(C.x) OVER 9 LAST 3, r <- range(_.o IGNORE NULLS) OVER 4 WITHIN 5 }
+    sliding_order { _ AS X LET f <- first(B.s) LAST 3, l <- last(A[x > 0].o) OVER 5, v <- avg(_.x) LAST 2 WITHIN 1 EVENTS }
+    sliding_distinct_values { _ AS X PARTITION BY k LET n <- count(DISTINCT _.x IGNORE NULLS) OVER 7, m <- count(DISTINCT A.o) OVER 20 LAST 3 WITHIN 0 }
+    lags { A : _ AS X FILTER X[x > b || is_null(c)] PARTITION BY k LET b <- lag(A.x), c <- lag(_[s == "p"].s, 2) OVER 6 WITHIN 4 }
+    not_preceded_by { B FILTER B[n == 0] PARTITION BY k LET n <- count(A) OVER 4 WITHIN 1 EVENTS }
+    one_let_reads_another { A ; B LET b <- lag(_.x) OVER 2, n <- count(_[is_null(b) || x > b]) OVER 5, u <- sum(_.n) LAST 2 WITHIN 3 }
+    a_derived_attribute_is_no_key { A ; B FILTER B[n == A.n] AND B[k == A.k] LET n <- count(C) OVER 5 WITHIN 9 }
+    derived_in_an_absence { A ; NOT B AS b FILTER b[u > A.u] LET u <- sum(_.k) OVER 4 WITHIN 4 }
+    a_pause { A ; B PARTITION BY k WITHIN 6 CONSUME FOR 5 }
+    a_pause_with_an_index { A ; B FILTER B[s == A.s] WITHIN 9 EVENTS SELECT FIRST CONSUME FOR 3 }
+    a_pause_does_not_clear_a_source { A FILTER A[n > 1] PARTITION BY k LET n <- count(A) OVER 9 WITHIN 1 EVENTS CONSUME FOR 4 }
+}
+
+properties! { saved_heap:
+    totals_of_a_derived_attribute { A ; B+ PARTITION BY k LET m <- max(_.k) OVER 3, b <- lag(A.x) WINDOW 8 SLIDE 4 EVENTS TOTAL u <- sum(B.b), n <- sum(B.m) }
+}

@@ -7,8 +7,8 @@ mod oracle;
 use common::{Ev, canonical, stream};
 use serde_json::Value;
 
-/// Pushes an event, and gives the results as JSON.
-type Push<'a> = Box<dyn FnMut(&Ev) -> Result<Vec<Value>, acel::Error> + 'a>;
+/// Pushes an event or else finishes, and gives the results as JSON.
+type Push<'a> = Box<dyn FnMut(Option<&Ev>) -> Result<Vec<Value>, acel::Error> + 'a>;
 
 /// Whether a matcher may refuse events for want of room.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,13 +22,13 @@ type Named<'a> = (&'a str, Room, &'a dyn Fn() -> Push<'static>);
 /// The events that a matcher accepts, and its results.
 fn run((name, room, new): &Named<'_>, events: &[Ev]) -> (Vec<Ev>, Vec<String>) {
     let (mut push, mut accepted, mut found) = (new(), Vec::new(), Vec::new());
-    for event in events {
+    for event in events.iter().map(Some).chain([None]) {
         match push(event) {
             Ok(results) => found.extend(results.into_iter().map(|result| serde_json::json!([accepted.len(), result]))),
             Err(acel::Error::StorageFull { .. } | acel::Error::LimitReached { .. }) if *room == Room::Tight => continue,
             Err(error) => panic!("{name}: {error}"),
         }
-        accepted.push(event.clone());
+        accepted.extend(event.cloned());
     }
     (accepted, canonical(found))
 }
@@ -56,7 +56,7 @@ fn check(text: &str, matchers: &[Named<'_>]) {
     assert!(total > 0, "no stream had a result");
 
     // Storage is only reused on streams that are too long for the evaluator, so the general plan stands in.
-    if let [others @ .., general @ ("general", ..)] = matchers
+    if let [others @ .., general] = matchers
         && (query.window.is_some() || text.contains("SELECT") && !text.contains("MAX"))
     {
         agree(others, &stream(400, 250), 400, |events| run(general, events).1);
@@ -73,7 +73,13 @@ macro_rules! pushing {
     ($new:expr, $how:ident) => {
         &|| {
             let mut matcher = $new;
-            Box::new(move |event| Ok(pushing!(@$how matcher.push(event)?)))
+            Box::new(move |event| {
+                let matches = match event {
+                    Some(event) => matcher.push(event)?,
+                    None => matcher.finish()?,
+                };
+                Ok(pushing!(@$how matches))
+            })
         }
     };
     (@borrowed $matches:expr) => {{
@@ -90,8 +96,27 @@ macro_rules! pushing {
     }};
 }
 
+/// Saves a checkpoint before every event, and goes on from that.
+macro_rules! restoring {
+    ($new:expr) => {
+        &|| {
+            use acel::checkpoint::{Checkpoint, Journaled};
+            let mut matcher = Journaled::new($new);
+            Box::new(move |event| {
+                matcher = Journaled::new($new).restore_bytes(&matcher.to_bytes().unwrap()).unwrap();
+                match event {
+                    Some(event) => acel::Matcher::feed(&mut matcher, event)?,
+                    None => acel::Matcher::feed_end(&mut matcher),
+                }
+                Ok($crate::common::drain(&mut matcher, 0).into_iter().map(|result| result[1].clone()).collect())
+            })
+        }
+    };
+}
+
 /// A test for each query: on its own plan, within a limit, on the general plan and, unless it is
-/// `heap`, on fixed storage. Its explanation must contain the text that follows.
+/// `heap`, on fixed storage. `saved` adds checkpoints to `fixed`, and `saved_heap` to `heap`. Its
+/// explanation must contain the text that follows.
 macro_rules! properties {
     ($storage:ident $($text:literal)?: $($name:ident { $($query:tt)* })*) => {
         properties!(@each $storage [$($text)?] $($name { $($query)* })*);
@@ -114,7 +139,7 @@ macro_rules! properties {
             };
             let matchers: [$crate::Named<'_>; 5] = [
                 ("borrowed", Ample, pushing!(Chosen::new(), borrowed)),
-                ("owned", Ample, pushing!(Chosen::new(), owned)),
+                ("owned", Ample, properties!(@owned $storage)),
                 ("limited", Tight, pushing!(limited(), borrowed)),
                 ("fixed", Tight, properties!(@$storage)),
                 if const { $crate::is_general(Chosen::explain()) } {
@@ -126,6 +151,11 @@ macro_rules! properties {
             $crate::check(stringify!($($query)*), &matchers);
         }
     )*};
+    (@owned saved) => { restoring!(Chosen::new()) };
+    (@owned saved_heap) => { restoring!(Chosen::new()) };
+    (@owned $storage:ident) => { pushing!(Chosen::new(), owned) };
+    (@saved) => { properties!(@fixed) };
+    (@saved_heap) => { properties!(@heap) };
     (@heap) => { pushing!(Chosen::new(), owned) };
     (@fixed) => { pushing!(Chosen::fixed::<12>(), borrowed) };
 }

@@ -1,7 +1,7 @@
 //! `FILTER`: predicates become guards, and the registers that they read are kept up to date.
 
 use super::{Argument, Automaton, Cond, Op};
-use crate::check::{Aggregate, Input, Item, Logic, Memory, Operand, Symbols, Test, Value, Verdict, View};
+use crate::check::{Aggregate, Derivation, Input, Item, Logic, Memory, Operand, Symbols, Test, Value, Verdict, View};
 
 pub fn remember(ops: &mut Vec<Op>, item: &Item, memories: &[Memory]) {
     let set =
@@ -48,6 +48,15 @@ pub fn filter(symbols: &Symbols<'_>, mut automaton: Automaton, tests: &[Test], v
     let running = tests.iter().flat_map(|test| &test.running).map(|&id| symbols.aggregates[id].state);
     automaton.clear_at_end(owned.chain(running));
     automaton
+}
+
+/// Whether an event is a source of an attribute of `LET`.
+pub fn is_source(derivation: &Derivation) -> Cond {
+    let fires = |view: &View| {
+        let guard = derivation.logic.as_ref().map(|logic| Op::Require(is(logic, true, view)));
+        Cond::Fires(view.kind.into_iter().collect(), guard.into_iter().collect())
+    };
+    Cond::any(derivation.sources.iter().map(fires))
 }
 
 fn stands(verdict: &Verdict) -> Cond {

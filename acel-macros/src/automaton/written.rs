@@ -12,7 +12,7 @@ pub fn translate(symbols: &Symbols<'_>, written: &Written) -> Automaton {
     for line in &written.transitions {
         let mut bodies = BTreeMap::<_, Kinds>::new();
         for (&kind, items) in line.kinds.iter().zip(&line.items) {
-            let (event, mut ops) = (View::of(symbols.schema, kind), Vec::new());
+            let (event, mut ops) = (View::of(symbols, kind), Vec::new());
             for (_, next, function, operands) in &line.assignments {
                 let arguments: Vec<Value> = operands.iter().map(|operand| value(operand, &event)).collect();
                 let is_known = if arguments.contains(&Value::Null) {

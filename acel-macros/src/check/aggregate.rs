@@ -96,6 +96,11 @@ impl Checker<'_> {
             assignment.function.get_ident().is_some() && (function.starts_with(char::is_lowercase) || is_shouted);
         let mut fold = match BUILT_IN.into_iter().find(|(name, _)| *name == function) {
             Some((_, fold)) => fold,
+            None if function == "lag" => {
+                self.error(span, "`lag` is for `LET`, as in `LET before <- lag(Type.attribute)`; within a match, write `prev(attribute)` in a predicate");
+                input = Ty::unknown();
+                Fold::Last
+            }
             None if is_misspelt => {
                 self.error(
                     span,
@@ -144,8 +149,7 @@ impl Checker<'_> {
         let ignores_nulls = assignment.ignores_nulls.is_some();
         let has_null_input = is_nullable && !ignores_nulls;
         let may_be_empty = count.0 == 0 || is_nullable;
-        let has_identity = matches!(fold, Fold::Count | Fold::Distinct | Fold::Sum | Fold::Custom(_));
-        let nullable = has_null_input || (may_be_empty && !has_identity);
+        let nullable = has_null_input || (may_be_empty && !fold.has_identity());
         let distinct = if assignment.distinct.is_some() { "DISTINCT " } else { "" };
         let nulls = if ignores_nulls { " IGNORE NULLS" } else { "" };
         Call {

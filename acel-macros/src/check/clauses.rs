@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::predicate::Names;
-use super::{Bound, Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, Ty, Value, Window};
+use super::{Bound, Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, SpanId, Ty, Value, Window};
 use crate::suggest::advice;
 use crate::syntax::{self, Assignment, Name, Strategy};
 
 /// The size of a window may use parameters, and no attribute.
-struct NoAttributes;
+pub struct NoAttributes;
 
 impl Names for NoAttributes {
     fn known(&self) -> BTreeSet<String> {
@@ -32,6 +32,7 @@ impl Checker<'_> {
             window: window.map(|window| self.window(window)),
             strategy: clauses.select.map_or(Strategy::All, |(strategy, _)| strategy),
             consume: clauses.consume.is_some(),
+            pause: clauses.pause.as_ref().map(|pause| self.span(pause)),
             totals: assignments.iter().map(|assignment| self.total(assignment, variables)).collect(),
         }
     }
@@ -85,6 +86,10 @@ impl Checker<'_> {
             if keys.iter().any(|key| key.name == *text) {
                 self.error(name.span, format!("`{text}` is listed twice"));
             }
+            if self.symbols.extras.iter().any(|extra| extra.name == *text) {
+                self.error(name.span, format!("`LET` works out `{text}` inside each partition, so it cannot be the key; to require one value throughout a match, write `same({text})`"));
+                continue;
+            }
             let known: BTreeSet<&str> = schema.fields.iter().map(|field| field.name.as_str()).collect();
             if !known.contains(text.as_str()) {
                 self.error(
@@ -125,18 +130,31 @@ impl Checker<'_> {
     }
 
     fn window(&mut self, window: &syntax::Window) -> Window {
+        self.sized(window, "this window", ", or count in `EVENTS`")
+    }
+
+    pub(super) fn span(&mut self, span: &syntax::Window) -> SpanId {
+        let span = self.sized(span, "this span", "");
+        self.symbols.spans.push(span);
+        self.symbols.spans.len() - 1
+    }
+
+    fn sized(&mut self, window: &syntax::Window, subject: &str, alternative: &str) -> Window {
         let schema = self.symbols.schema;
-        if !window.in_events && schema.time.is_none() {
-            let message = format!(
-                "this window is in time, but `{}` has no timestamp; mark a field `#[acel(time)]`, or count in `EVENTS`",
-                schema.name
+        let field = schema.time.filter(|_| !window.in_events);
+        if !window.in_events && field.is_none() && !std::mem::replace(&mut self.lacks_time, true) {
+            let remedy = format!("mark a field `#[acel(time)]`{alternative}");
+            self.error(
+                window.keyword,
+                format!("{subject} is in time, but `{}` has no timestamp; {remedy}", schema.name),
             );
-            self.error(window.keyword, message);
         }
-        let time = schema.time.filter(|_| !window.in_events).map(|field| self.symbols.ty(&Value::Field(field)));
-        let time = time.map(|time| self.require(time, Bound::Timestamp, window.keyword));
+        if let (Some(field), None) = (field, &self.symbols.time) {
+            let ty = self.symbols.ty(&Value::Field(field));
+            self.symbols.time = Some(self.require(ty, Bound::Timestamp, window.keyword));
+        }
         let mut size = |size| self.function(size, Ty::unknown(), &mut NoAttributes).0;
-        Window { time, size: size(&window.size), step: window.step.as_ref().map(size), in_events: window.in_events }
+        Window { size: size(&window.size), step: window.step.as_ref().map(size), in_events: window.in_events }
     }
 
     fn total(&mut self, assignment: &Assignment, variables: &BTreeMap<String, Shape>) -> Call {

@@ -32,7 +32,9 @@ impl Checker<'_> {
             node: Node::Event(events),
         };
         match &formula.operator {
-            Operator::Any => event((0..schema.variants.len()).map(|kind| (kind, Item::of(schema, kind))).collect()),
+            Operator::Any => {
+                event((0..schema.variants.len()).map(|kind| (kind, Item::of(&self.symbols, kind))).collect())
+            }
             Operator::Type(name) => event(self.event_type(name)),
             Operator::Chain(steps) => self.chain(steps, is_outermost),
             Operator::Permute { steps, contiguous } => self.permutation(steps, *contiguous, formula.span),
@@ -89,13 +91,13 @@ impl Checker<'_> {
         let schema = self.symbols.schema;
         if let Some(kind) = self.kind(name) {
             self.named.push((kind, name.span));
-            return vec![(kind, Item::of(schema, kind))];
+            return vec![(kind, Item::of(&self.symbols, kind))];
         }
         self.has_unknown_type = true;
         let guess = nearest(&name.text, schema.kind_names()).and_then(|name| schema.kind(name));
         let stand_in = |kind| {
-            let mut item = Item::of(schema, kind);
-            item.holders.extend(Item::new(Origin::Stream, &name.text, View::of(schema, kind)).holders);
+            let mut item = Item::of(&self.symbols, kind);
+            item.holders.extend(Item::new(Origin::Stream, &name.text, View::of(&self.symbols, kind)).holders);
             (kind, item)
         };
         (0..schema.variants.len()).filter(|&kind| guess.is_none_or(|guess| guess == kind)).map(stand_in).collect()

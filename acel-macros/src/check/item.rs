@@ -3,8 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{AggregateId, FunctionId, RegisterId};
-use crate::schema::{FieldId, Kind, Schema};
+use super::{AggregateId, FunctionId, RegisterId, Symbols};
+use crate::schema::{FieldId, Kind};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value {
@@ -46,9 +46,9 @@ pub struct View {
 }
 
 impl View {
-    pub fn of(schema: &Schema, kind: Kind) -> Self {
+    pub fn of(symbols: &Symbols<'_>, kind: Kind) -> Self {
         let attributes =
-            schema.variants[kind].fields.iter().map(|&field| (schema.fields[field].name.clone(), Value::Field(field)));
+            symbols.fields_of(kind).map(|field| (symbols.field_name(field).to_owned(), Value::Field(field)));
         Self { kind: Some(kind), attributes: attributes.collect() }
     }
 
@@ -73,8 +73,8 @@ impl Item {
         Self { origin, holders: [(variable.to_owned(), view)].into() }
     }
 
-    pub fn of(schema: &Schema, kind: Kind) -> Self {
-        Self::new(Origin::Stream, &schema.variants[kind].name, View::of(schema, kind))
+    pub fn of(symbols: &Symbols<'_>, kind: Kind) -> Self {
+        Self::new(Origin::Stream, &symbols.schema.variants[kind].name, View::of(symbols, kind))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod clauses;
+mod derivation;
 mod filter;
 mod formula;
 mod item;
@@ -36,6 +37,10 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
     let mut checker = Checker {
         symbols: Symbols {
             schema,
+            extras: Vec::new(),
+            derivations: Vec::new(),
+            spans: Vec::new(),
+            time: None,
             registers: Vec::new(),
             aggregates: Vec::new(),
             functions: Vec::new(),
@@ -49,11 +54,13 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         projected: BTreeSet::new(),
         negated: BTreeSet::new(),
         has_unknown_type: false,
+        lacks_time: false,
         all_variables: schema.kind_names().map(str::to_owned).chain(source.variables.iter().cloned()).collect(),
         bound: BTreeMap::new(),
         absence: None,
         items: BTreeSet::new(),
     };
+    checker.derivations(&source.clauses);
     let mut warnings = Vec::new();
     let pattern = match &source.pattern {
         syntax::Pattern::Formula(formula) => {
@@ -99,6 +106,8 @@ pub struct Checker<'a> {
     negated: BTreeSet<String>,
     /// After a misspelt type, the attributes of its variables are a guess.
     has_unknown_type: bool,
+    /// Whether a missing timestamp has been reported.
+    lacks_time: bool,
     /// Every name that is a variable somewhere in the query.
     all_variables: BTreeSet<String>,
     /// Where each variable is named, to point at when its events disagree.
@@ -119,6 +128,13 @@ impl Checker<'_> {
         if !self.errors.iter().any(|known| known.to_string() == error.to_string()) {
             self.errors.push(error);
         }
+    }
+
+    /// Whether a name is that of an attribute or a parameter.
+    fn is_taken(&self, name: &str) -> bool {
+        let Symbols { schema, extras, .. } = &self.symbols;
+        let attributes = schema.fields.iter().map(|field| &field.name).chain(extras.iter().map(|extra| &extra.name));
+        attributes.chain(&self.parameters).any(|taken| taken == name)
     }
 
     fn kind(&mut self, name: &Name) -> Option<Kind> {

@@ -6,13 +6,14 @@ use proc_macro2::{Ident, Span};
 use syn::Expr;
 
 pub use super::item::Relabel;
-use super::{Form, Item, Shape, Ty, Value, Warning};
+use super::{Form, Item, Shape, Ty, Value, View, Warning};
 use crate::schema::{FieldId, Kind, Schema};
 use crate::syntax::{Bounds, Mode, Strategy};
 
 pub type RegisterId = usize;
 pub type AggregateId = usize;
 pub type FunctionId = usize;
+pub type SpanId = usize;
 
 pub struct Query<'a> {
     pub symbols: Symbols<'a>,
@@ -25,6 +26,12 @@ pub struct Query<'a> {
 
 pub struct Symbols<'a> {
     pub schema: &'a Schema,
+    /// The attributes that events lack and the query gives them. Their ids follow the schema's.
+    pub extras: Vec<Extra>,
+    pub derivations: Vec<Derivation>,
+    pub spans: Vec<Window>,
+    /// The type of the timestamps, if the query uses them.
+    pub time: Option<Ty>,
     pub registers: Vec<Register>,
     pub aggregates: Vec<Aggregate>,
     pub functions: Vec<Function>,
@@ -34,11 +41,26 @@ pub struct Symbols<'a> {
 }
 
 impl Symbols<'_> {
+    pub fn extra(&self, field: FieldId) -> Option<&Extra> {
+        self.extras.get(field.checked_sub(self.schema.fields.len())?)
+    }
+
+    pub fn field_name(&self, field: FieldId) -> &str {
+        self.extra(field).map_or_else(|| &self.schema.fields[field].name, |extra| &extra.name)
+    }
+
+    /// The attributes of an event type, with those of `LET`.
+    pub fn fields_of(&self, kind: Kind) -> impl Iterator<Item = FieldId> {
+        let derived = self.derivations.iter().map(move |derivation| derivation.fields[kind]);
+        self.schema.variants[kind].fields.iter().copied().chain(derived)
+    }
+
     pub fn ty(&self, value: &Value) -> Ty {
         match *value {
-            Value::Field(field) | Value::Recent { field, .. } => {
-                Ty::new(&self.schema.fields[field].ty, Form::Field(field))
-            }
+            Value::Field(field) | Value::Recent { field, .. } => match self.extra(field) {
+                Some(extra) => extra.ty.clone(),
+                None => Ty::new(&self.schema.fields[field].ty, Form::Field(field)),
+            },
             Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) | Value::Folded(id) => {
                 match &self.registers[id].holds {
                     Holds::Value(ty) => ty.clone(),
@@ -55,7 +77,9 @@ impl Symbols<'_> {
     pub fn is_nullable(&self, value: &Value) -> bool {
         match *value {
             Value::Unit => false,
-            Value::Field(field) | Value::Recent { field, .. } => self.schema.fields[field].optional,
+            Value::Field(field) | Value::Recent { field, .. } => {
+                self.extra(field).map_or_else(|| self.schema.fields[field].optional, |extra| extra.nullable)
+            }
             Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) => self.registers[id].nullable,
             Value::Late(aggregate) => self.registers[self.aggregates[aggregate].result].nullable,
             Value::Null | Value::Folded(_) | Value::Call(..) => true,
@@ -71,6 +95,29 @@ impl Symbols<'_> {
     pub fn aggregate_of(&self, register: RegisterId) -> Option<AggregateId> {
         if let Role::Aggregate(aggregate) = self.registers[register].role { Some(aggregate) } else { None }
     }
+}
+
+pub struct Extra {
+    pub name: String,
+    pub ty: Ty,
+    pub nullable: bool,
+    /// Its index in [`Symbols::derivations`].
+    pub derivation: usize,
+}
+
+/// One attribute of `LET`.
+pub struct Derivation {
+    /// Under `lag` it only says what is read.
+    pub call: Call,
+    pub is_lag: bool,
+    /// The event types that can be sources, as this attribute sees them.
+    pub sources: Vec<View>,
+    pub logic: Option<Logic>,
+    pub over: Option<SpanId>,
+    pub reach: Option<Function>,
+    /// Its id in each event type. Where an event is its own source, it may be one that is never NULL.
+    pub fields: Vec<FieldId>,
+    pub text: String,
 }
 
 /// A trait that only rustc can check.
@@ -130,6 +177,11 @@ pub enum Fold {
 }
 
 impl Fold {
+    /// Whether it has a result for an empty bag.
+    pub fn has_identity(&self) -> bool {
+        matches!(self, Self::Count | Self::Distinct | Self::Sum | Self::Custom(_))
+    }
+
     /// Whether the result is one of the inputs.
     pub fn chooses(&self) -> bool {
         matches!(self, Self::Min | Self::Max | Self::First | Self::Last)
@@ -327,6 +379,8 @@ pub struct Clauses {
     pub window: Option<Window>,
     pub strategy: Strategy,
     pub consume: bool,
+    /// `CONSUME FOR`.
+    pub pause: Option<SpanId>,
     pub totals: Vec<Call>,
 }
 
@@ -340,10 +394,8 @@ pub struct Key {
     pub nulls: Vec<Kind>,
 }
 
-/// `WITHIN`, or `WINDOW` if there are totals.
+/// `WITHIN`, `WINDOW` if there are totals, or another span.
 pub struct Window {
-    /// The type of the timestamps, unless it counts events.
-    pub time: Option<Ty>,
     pub size: Function,
     pub step: Option<Function>,
     pub in_events: bool,

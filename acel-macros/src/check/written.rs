@@ -44,9 +44,7 @@ impl Checker<'_> {
     pub(super) fn automaton(&mut self, written: &syntax::Written) -> Written {
         let mut registers = Registers::new();
         for (name, ty) in &written.registers {
-            if self.symbols.schema.fields.iter().any(|field| field.name == name.text)
-                || self.parameters.contains(&name.text)
-            {
+            if self.is_taken(&name.text) {
                 self.error(
                     name.span,
                     format!("`{}` is already an attribute or a parameter; rename the register", name.text),
@@ -116,7 +114,7 @@ impl Checker<'_> {
         } else {
             written.types.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(", ")
         };
-        let items = kinds.iter().map(|&kind| Item::new(Origin::Stream, &on, View::of(schema, kind))).collect();
+        let items = kinds.iter().map(|&kind| Item::new(Origin::Stream, &on, View::of(&self.symbols, kind))).collect();
         let mut names = OnTransition { registers, items, on, reads: Vec::new() };
 
         let mut assignments = Vec::<(_, _, _, Vec<_>)>::new();
@@ -168,7 +166,7 @@ impl Checker<'_> {
     }
 
     fn outputs(&mut self, outputs: &[(Name, Output)], kind: usize, names: &mut OnTransition<'_>) -> Vec<Item> {
-        let event = View::of(self.symbols.schema, kind);
+        let event = View::of(&self.symbols, kind);
         let mut items = vec![Item { origin: Origin::Stream, holders: BTreeMap::new() }];
         for (variable, output) in outputs {
             self.bound.insert(variable.text.clone(), variable.span);

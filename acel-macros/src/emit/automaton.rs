@@ -50,7 +50,7 @@ impl Emitter<'_> {
 
     pub(super) fn automaton(&self) -> TokenStream {
         let (rt, marker, program, event, arguments) =
-            (&self.rt, &self.marker, self.program, &self.header.event, self.arguments());
+            (&self.rt, &self.marker, self.program, self.enriched(), self.arguments());
         let registers = program.registers();
         let declarations = [
             self.register_struct(&quote!(__AcelRegisters), &registers),
@@ -179,7 +179,7 @@ impl Emitter<'_> {
 
     /// Two labels are only compared where one event can have both, in runs that may give one match.
     fn output_identity(&self) -> TokenStream {
-        let (rt, program, event, none) = (&self.rt, self.program, &self.header.event, Registers::new());
+        let (rt, program, event, none) = (&self.rt, self.program, self.enriched(), Registers::new());
         let mut kinds = vec![Kinds::new(); program.labels.len()];
         program.actions.iter().for_each(|action| kinds[action.label].extend(&action.kinds));
         let (mut arms, mut hashes) = (TokenStream::new(), TokenStream::new());
@@ -221,7 +221,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn recording(&self) -> TokenStream {
-        let (rt, marker, event, arguments) = (&self.rt, &self.marker, &self.header.event, self.arguments());
+        let (rt, marker, event, arguments) = (&self.rt, &self.marker, self.enriched(), self.arguments());
         let (absence, registers) = (self.program.absence.clone().unwrap_or(Cond::FALSE), self.program.registers());
         let fired = if let Cond::Any(parts) = &absence { &parts[..] } else { std::slice::from_ref(&absence) };
         let kinds = fired

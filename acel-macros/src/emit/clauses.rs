@@ -1,15 +1,15 @@
-//! The key, the window and the choice of plan.
+//! The key, and the constants that every plan reads.
 
 use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
+use quote::quote;
 
-use super::ops::getter;
+use super::history::Stage;
+use super::timing::Timing;
 use super::{Emitter, public_name};
 use crate::automaton::Kinds;
-use crate::check::{Function, Key, Value};
+use crate::check::{Key, Value};
 use crate::plan::Plan;
 use crate::schema::FieldId;
 use crate::syntax::canonical;
@@ -26,30 +26,37 @@ impl Emitter<'_> {
         }
         let (rt, variants) = (&self.rt, &self.query.symbols.schema.variants);
         let reads = users.iter().map(|(field, kinds)| {
-            let (getter, is_kind) = (getter(*field), self.is_kind(kinds));
+            let (read, is_kind) = (self.read(*field), self.is_kind(kinds));
             let mut others = key.fields.keys().chain(&key.nulls).filter(|kind| !kinds.contains(kind));
             let others_have_it = others.any(|&kind| variants[kind].fields.contains(field));
-            if others_have_it { quote!(event.#getter().filter(|_| #is_kind)) } else { quote!(event.#getter()) }
+            if others_have_it { quote!(#read.filter(|_| #is_kind)) } else { read }
         });
         quote!(#rt::None #(.or(#reads))*)
     }
 
     pub(super) fn time(&self) -> TokenStream {
         let (rt, symbols) = (&self.rt, &self.query.symbols);
-        let checked = self.query.clauses.window.as_ref().and_then(|window| window.time.clone());
-        let time = checked.or_else(|| Some(symbols.ty(&Value::Field(symbols.schema.time?))));
+        let time = symbols.time.clone().or_else(|| Some(symbols.ty(&Value::Field(symbols.schema.time?))));
         time.map_or(quote!(#rt::NoTime), |time| self.ty(&time))
     }
 
-    fn key(&self) -> TokenStream {
+    /// The declaration of a key with these parts, and the type that finds state by it.
+    pub(super) fn key<'k>(
+        &self,
+        name: &TokenStream,
+        parts: impl Iterator<Item = &'k Key>,
+    ) -> (TokenStream, TokenStream) {
         let (rt, event) = (&self.rt, &self.header.event);
-        let (types, reads): (Vec<_>, Vec<_>) = self.keys().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
+        let (types, reads): (Vec<_>, Vec<_>) = parts.map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
         let (indices, hashes) = ((0..types.len()).map(syn::Index::from), reads.iter().map(|read| self.hash(read)));
-        quote! {
+        if types.is_empty() {
+            return (quote!(), quote!(#rt::Whole));
+        }
+        let declaration = quote! {
             #[derive(::core::clone::Clone)]
-            pub struct __AcelKey(#(#rt::Option<#types>),*);
+            pub struct #name(#(#rt::Option<#types>),*);
 
-            impl #rt::Key<#event> for __AcelKey {
+            impl #rt::Key<#event> for #name {
                 #[inline]
                 fn of(event: &#event) -> Self { Self(#(#reads.cloned()),*) }
                 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -57,50 +64,18 @@ impl Emitter<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn hash(event: &#event, hasher: &mut #rt::Hasher) { #(#hashes)* }
             }
-        }
-    }
-
-    /// The window's type, its value, and what it reads of a timestamp called `time`.
-    fn window(&self) -> [TokenStream; 3] {
-        let (rt, time) = (&self.rt, self.time());
-        let Some(window) = &self.query.clauses.window else {
-            return [quote!(#rt::Unbounded), quote!(#rt::Ok(#rt::Unbounded)), quote!(())];
         };
-        let size = |size: &Function| {
-            let value = Self::expression(size);
-            // A bare literal would otherwise be an `i32`.
-            let is_literal = matches!(&size.body, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if number.suffix().is_empty());
-            match (is_literal && window.in_events, size.parameters.is_empty()) {
-                (true, _) => quote_spanned!(size.body.span()=> { let size: u64 = #value; size }),
-                (false, true) => value,
-                (false, false) => quote_spanned!(size.body.span()=> { #value.clone() }),
-            }
-        };
-        let (size, step) = (size(&window.size), window.step.as_ref().map(size));
-        let (ty, arguments) = match (self.plan, window.in_events) {
-            (Plan::Totals(_), in_events) => {
-                let (clock, step) = (if in_events { quote!(u64) } else { time }, step.as_ref().unwrap_or(&size));
-                (quote!(#rt::Tiles<#clock, #in_events>), quote!(#size, #step))
-            }
-            (_, true) => (quote!(#rt::LastEvents), size),
-            (_, false) => (quote!(#rt::LastSpan<#time>), size),
-        };
-        [
-            ty.clone(),
-            quote!(<#ty>::new(#arguments)),
-            if window.in_events { quote!(()) } else { quote!(#rt::Some(time)) },
-        ]
+        (declaration, quote!(#rt::ByKey<#name>))
     }
 
     pub(super) fn clauses(&self) -> TokenStream {
         let (rt, marker, event, clauses, schema) =
             (&self.rt, &self.marker, &self.header.event, &self.query.clauses, self.query.symbols.schema);
-        let ([window, new_window, clock], time, parameters) = (self.window(), self.time(), self.parameters());
-        let (key, partition) = if self.keys().count() > 0 {
-            (self.key(), quote!(#rt::ByKey<__AcelKey>))
-        } else {
-            (quote!(), quote!(#rt::Whole))
-        };
+        let (time, parameters) = (self.time(), self.parameters());
+        let Timing { window, new_window, clock, is_literal } = self.timing();
+        let (key, partition) = self.key(&quote!(__AcelKey), self.keys());
+        let Stage { declarations, stage, derived, underived } = self.stage();
+        let spans = self.spans();
         let plan = match self.plan {
             Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
@@ -115,17 +90,18 @@ impl Emitter<'_> {
         let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
-        let mut sizes = clauses.window.iter().flat_map(|window| window.step.iter().chain([&window.size]));
-        let is_literal = sizes.all(|size| matches!(size.body, syn::Expr::Lit(_)));
         let route = clauses.partition.iter().map(|key| self.hash(&self.read_key(key)));
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
         let indexed = !self.program.index.is_empty();
         quote! {
             #key
+            #spans
+            #declarations
 
             impl #rt::Planned for #marker {
                 type Plan<S: #rt::Storage> = #plan;
+                type Stage<S: #rt::Storage> = #stage;
             }
 
             impl #rt::Query for #marker {
@@ -135,6 +111,7 @@ impl Emitter<'_> {
                 type Window = #window;
                 type Partition = #partition;
                 type Match<'a> = #found;
+                type Derived = #derived;
 
                 const TEXT: &'static str = #text;
                 const CONSUME: bool = #consume;
@@ -148,6 +125,8 @@ impl Emitter<'_> {
                 fn time(event: &#event) -> #time { #read_time }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn clock(time: #time) -> #rt::Time<Self> { #clock }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn underived(at: u64) -> #derived { #underived }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn in_partition(event: &#event) -> bool { #in_partition }
                 #[inline]

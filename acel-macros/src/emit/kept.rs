@@ -6,7 +6,6 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::Emitter;
-use super::ops::getter;
 use crate::automaton::Kinds;
 use crate::check::Value;
 use crate::plan::Plan;
@@ -15,7 +14,8 @@ use crate::schema::FieldId;
 impl Emitter<'_> {
     /// Whether a field is stored bare. Reading it then needs no test, whatever the event's type.
     pub(super) fn is_bare(&self, id: FieldId) -> bool {
-        !self.query.symbols.schema.fields[id].optional && self.query.symbols.ty(&Value::Field(id)).is_primitive()
+        let (symbols, value) = (&self.query.symbols, Value::Field(id));
+        !symbols.is_nullable(&value) && symbols.ty(&value).is_primitive()
     }
 
     /// A kept attribute as an `Option<&T>`.
@@ -44,18 +44,18 @@ impl Emitter<'_> {
     }
 
     pub(super) fn keeps(&self) -> TokenStream {
-        let (rt, marker, event) = (&self.rt, &self.marker, &self.header.event);
+        let (rt, marker, event) = (&self.rt, &self.marker, self.enriched());
         let (mut fields, mut reads) = (Vec::new(), Vec::new());
         let (mut wanted_bytes, mut owned_bytes) = (Vec::new(), Vec::new());
         for (id, kinds) in self.kept() {
-            let (name, getter) = (format_ident!("f{id}"), getter(id));
+            let (name, read) = (format_ident!("f{id}"), self.read(id));
             let ty = self.ty(&self.query.symbols.ty(&Value::Field(id)));
             if self.is_bare(id) {
                 fields.push(quote!(#name: #ty));
-                reads.push(quote!(#name: event.#getter().copied().unwrap_or_default()));
+                reads.push(quote!(#name: #read.copied().unwrap_or_default()));
             } else {
                 let is_kind = self.is_kind(&kinds);
-                let value = quote!(if #is_kind { event.#getter() } else { #rt::None });
+                let value = quote!(if #is_kind { #read } else { #rt::None });
                 fields.push(quote!(#name: #rt::Option<#ty>));
                 reads.push(quote!(#name: (#value).cloned()));
                 wanted_bytes.push(quote!((&&#rt::Probe(#value)).heap_bytes()));

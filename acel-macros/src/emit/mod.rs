@@ -3,6 +3,7 @@
 mod arms;
 mod automaton;
 mod clauses;
+mod history;
 mod kept;
 mod loops;
 mod matcher;
@@ -12,6 +13,7 @@ mod readers;
 mod records;
 mod table;
 mod tallied;
+mod timing;
 mod totals;
 mod trellis;
 mod variables;

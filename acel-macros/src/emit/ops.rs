@@ -7,16 +7,13 @@ use syn::spanned::Spanned;
 use super::{Emitter, number};
 use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
 use crate::check::{Call, Fold, Function, Holds, RegisterId, Value};
+use crate::schema::FieldId;
 
 /// The most distinct values that a register holds without an allocator.
 const MOST_INLINE_VALUES: u64 = 33;
 
 pub fn register(id: RegisterId) -> Ident {
     format_ident!("r{id}")
-}
-
-pub fn getter(field: usize) -> Ident {
-    format_ident!("__acel_get_{field}")
 }
 
 /// Where the attributes of the event that a transition reads are.
@@ -48,8 +45,24 @@ impl<'a> Emitter<'a> {
 
     /// The arguments of every function that reads an event.
     pub(super) fn arguments(&self) -> TokenStream {
-        let (parameters, event) = (self.parameters(), &self.header.event);
+        let (parameters, event) = (self.parameters(), self.enriched());
         quote!(parameters: &#parameters, event: &#event)
+    }
+
+    /// The type of an event as plans see it.
+    pub(super) fn enriched(&self) -> TokenStream {
+        let (rt, marker) = (&self.rt, &self.marker);
+        quote!(#rt::Enriched<'_, #marker>)
+    }
+
+    /// An attribute of `event`, as an `Option<&T>`.
+    pub(super) fn read(&self, field: FieldId) -> TokenStream {
+        let Some(extra) = self.query.symbols.extra(field) else {
+            let getter = format_ident!("__acel_get_{field}");
+            return quote!(event.#getter());
+        };
+        let name = format_ident!("d{}", extra.derivation);
+        quote!(event.derived.#name.as_ref())
     }
 
     pub(super) fn is_kind(&self, kinds: &Kinds) -> TokenStream {
@@ -186,9 +199,9 @@ impl Body<'_> {
         match *value {
             Value::Null | Value::Late(_) => quote!(#rt::None),
             Value::Unit => quote!(#rt::Some(&())),
-            Value::Field(field) => match (self.source, getter(field)) {
-                (Source::Event, getter) => quote!(event.#getter()),
-                (Source::Entry, _) => self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), field),
+            Value::Field(field) => match self.source {
+                Source::Event => self.emitter.read(field),
+                Source::Entry => self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), field),
             },
             Value::Recent { age, field } => {
                 let value = self.emitter.kept_field(&quote!(data), field);

@@ -95,7 +95,7 @@ impl Emitter<'_> {
 
     /// The items that stand beside the user's, and those that are hidden.
     pub(super) fn totals(&self) -> (TokenStream, TokenStream) {
-        let (rt, marker, event, clauses) = (&self.rt, &self.marker, &self.header.event, &self.query.clauses);
+        let (rt, marker, event, clauses) = (&self.rt, &self.marker, self.enriched(), &self.query.clauses);
         let names: Vec<_> = (0..clauses.totals.len()).map(|index| format_ident!("t{index}")).collect();
         let types: Vec<_> = clauses.totals.iter().map(|call| self.tally_types(call)[0].clone()).collect();
         let tally_type = types.iter().rfold(quote!(()), |rest, ty| quote!((#ty, #rest)));

@@ -172,7 +172,7 @@ impl Emitter<'_> {
     }
 
     fn deferred_guards(&self, trellis: &Trellis) -> TokenStream {
-        let (rt, table, parameters, event) = (&self.rt, &trellis.table, self.parameters(), &self.header.event);
+        let (rt, table, parameters, event) = (&self.rt, &trellis.table, self.parameters(), self.enriched());
         let (registers, none) = (table.registers(), Registers::new());
         let (body, blank) = (self.body(&registers).reading(Source::Entry), self.body(&none).reading(Source::Entry));
         let after = |body: &Body<'_>, step: &Move| body.pack(&quote!(__AcelRegisters), &table.kept_in(step.to));

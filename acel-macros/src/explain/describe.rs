@@ -46,7 +46,7 @@ impl Describer<'_> {
     fn outputs(&self, holdings: &Holdings) -> Vec<String> {
         let views = holdings.iter().flat_map(|(variable, views)| views.iter().map(move |view| (variable, view)));
         let output = |(variable, view): (&String, &crate::check::View)| {
-            if view.kind.is_some_and(|kind| self.symbols.schema.variants[kind].fields.len() == view.attributes.len()) {
+            if view.kind.is_some_and(|kind| self.symbols.fields_of(kind).count() == view.attributes.len()) {
                 return variable.clone();
             }
             let attribute = |(name, value): (&String, &Value)| {
@@ -72,7 +72,7 @@ impl Describer<'_> {
         match value {
             Value::Null => "NULL".to_owned(),
             Value::Unit => "the event".to_owned(),
-            Value::Field(field) => self.symbols.schema.fields[*field].name.clone(),
+            Value::Field(field) => self.symbols.field_name(*field).to_owned(),
             Value::Recent { age, field } => format!("{} of the event {age} back", self.value(&Value::Field(*field))),
             Value::Register(id) | Value::Folded(id) | Value::Stored(id) | Value::OtherStored(id) => format!("r{id}"),
             Value::Call(function, _) => self.symbols.functions[*function].text.clone(),

@@ -92,13 +92,15 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
         .chain(program.index.iter().map(|key| format!("equal {}", key.name)))
         .collect();
     summary.extend((!keys.is_empty()).then(|| ("indexed by", keys.join(", "))));
+    summary.extend(query.symbols.derivations.iter().map(|derivation| ("sliding", derivation.text.clone())));
+    let pause = query.clauses.pause.map(|span| &query.symbols.spans[span].size.text);
+    summary.extend(pause.map(|span| ("pause", format!("{span} after each match"))));
     let totals: Vec<_> = query.clauses.totals.iter().map(|call| format!("{} <- {}", call.name, call.text)).collect();
     summary.extend((!totals.is_empty()).then(|| ("totals", totals.join(", "))));
     summary.push((
         "update",
         cost.grows_with.as_ref().map_or("constant time".to_owned(), |cause| format!("grows with {cause}")),
     ));
-    summary
-        .push(("memory", cost.memory.map_or_else(|cause| format!("can grow without bound: {cause}"), str::to_owned)));
+    summary.push(("memory", cost.memory.clone().unwrap_or_else(|cause| format!("can grow without bound: {cause}"))));
     summary
 }

@@ -12,7 +12,7 @@ pub struct Cost {
     /// What the time of an update grows with, if anything.
     pub grows_with: Option<String>,
     /// What bounds the state, or why nothing does.
-    pub memory: Result<&'static str, &'static str>,
+    pub memory: Result<String, &'static str>,
 }
 
 pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
@@ -28,6 +28,14 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
             Err("a partial match waits for ever for its key's next event; add a `WITHIN`")
         }
         None => Ok("bounded by the length of the pattern"),
+    };
+
+    let keeps_keys =
+        !clauses.partition.is_empty() && query.symbols.derivations.iter().any(|derivation| derivation.over.is_none());
+    let memory = match memory {
+        Ok(_) if keeps_keys => Err("a `LET` keeps each key's last events for ever; give it an `OVER`"),
+        Ok(bound) if query.symbols.derivations.is_empty() && clauses.pause.is_none() => Ok(bound.to_owned()),
+        bound => bound.map(|bound| format!("{bound}, and by the events that `LET` or a pause still covers")),
     };
 
     let grows_with = match plan {
@@ -140,7 +148,7 @@ impl Cost {
             .map(|(span, cause)| Error::new(span, format!("an update is not constant time: it grows with {cause}")));
         let memory = options
             .bounded_memory
-            .zip(self.memory.err())
+            .zip(self.memory.as_ref().err())
             .map(|(span, cause)| Error::new(span, format!("the state can grow without bound: {cause}")));
         crate::check::all_of(time.into_iter().chain(memory))
     }

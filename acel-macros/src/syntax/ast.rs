@@ -73,12 +73,25 @@ pub enum Pattern {
 #[derive(Default)]
 pub struct Clauses {
     pub partition: Vec<Name>,
+    pub derivations: Vec<Derivation>,
     pub within: Option<Window>,
     pub select: Option<(Strategy, Span)>,
     pub consume: Option<Span>,
+    /// `CONSUME FOR`.
+    pub pause: Option<Window>,
     pub totals: Option<(Window, Vec<Assignment>)>,
 }
 
+/// One attribute of `LET`. The variable of its call is the source's type, or `_`.
+pub struct Derivation {
+    pub call: Assignment,
+    pub predicate: Option<Predicate>,
+    pub over: Option<Window>,
+    /// The `n` of `LAST n`, or of `lag`.
+    pub reach: Option<Expr>,
+}
+
+/// A size or a span, and the keyword before it.
 pub struct Window {
     pub keyword: Span,
     pub size: Expr,

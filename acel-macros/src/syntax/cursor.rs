@@ -37,6 +37,9 @@ pub const KEYWORDS: &[&str] = &[
     "FIRST",
     "LAST",
     "PERMUTE",
+    "LET",
+    "OVER",
+    "FOR",
 ];
 /// The first so many of them cannot be the name of an event type or a variable.
 const RESERVED: usize = 8;
@@ -118,6 +121,13 @@ impl Cursor {
         text.chars()
             .enumerate()
             .all(|(ahead, mark)| matches!(self.peek(ahead), Some(TokenTree::Punct(punct)) if punct.as_char() == mark))
+    }
+
+    /// Whether `, name <-` comes next.
+    pub fn is_before_assignment(&self) -> bool {
+        let is_mark =
+            |ahead, mark| matches!(self.peek(ahead), Some(TokenTree::Punct(punct)) if punct.as_char() == mark);
+        self.at(",") && is_mark(2, '<') && is_mark(3, '-')
     }
 
     pub fn eat(&mut self, text: &str) -> Option<Span> {

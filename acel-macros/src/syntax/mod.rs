@@ -8,6 +8,7 @@ mod expression;
 mod formula;
 mod header;
 mod narrow;
+mod size;
 mod text;
 mod written;
 

@@ -36,6 +36,17 @@ pub trait Function {
 
     fn add(main: &mut Self::Main, extra: &mut Self::Extra, value: &Self::Input);
     fn result(main: &Self::Main, extra: &Self::Extra) -> Option<Self::Output>;
+
+    /// Adds all the values of a later state, unless the type has no way to.
+    fn join(_: &mut Self::Main, _: &mut Self::Extra, _later: (&Self::Main, &Self::Extra)) -> bool {
+        false
+    }
+
+    /// Adds a value that came before the others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_before(main: &mut Self::Main, extra: &mut Self::Extra, value: &Self::Input) {
+        Self::add(main, extra, value);
+    }
 }
 
 /// Whether an input was NULL: a `bool`, `()` where none can be, or [`Ignored`].
@@ -85,8 +96,27 @@ impl<F: Function, N: Nullness> Clone for Fold<F, N> {
 impl<F: Function, N: Nullness> Fold<F, N> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add(&mut self, value: Option<&F::Input>) {
+        self.take(value, F::add);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn add_before(&mut self, value: Option<&F::Input>) {
+        self.take(value, F::add_before);
+    }
+
+    /// Adds all the values of a later fold, unless the type has no way to.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn join(&mut self, later: &Self) -> bool {
+        if later.null != N::default() {
+            self.add(None);
+        }
+        self.null != N::default() || F::join(&mut self.main, &mut self.extra, (&later.main, &later.extra))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take(&mut self, value: Option<&F::Input>, add: impl FnOnce(&mut F::Main, &mut F::Extra, &F::Input)) {
         match value {
-            Some(value) if self.null == N::default() => F::add(&mut self.main, &mut self.extra, value),
+            Some(value) if self.null == N::default() => add(&mut self.main, &mut self.extra, value),
             None if N::IS_IGNORED => {}
             // All NULL states are one, so that their runs merge.
             _ => *self = Self { null: N::NULL, ..Self::default() },
@@ -114,6 +144,19 @@ pub fn keep_best<T: Clone + PartialOrd>(best: &mut Option<T>, value: &T, beats: 
     }
 }
 
+#[inline]
+fn join_best<T: Clone + PartialOrd>(best: &mut Option<T>, other: &Option<T>, beats: impl Fn(&T, &T) -> bool) -> bool {
+    if let Some(other) = other {
+        keep_best(best, other, beats);
+    }
+    true
+}
+
+#[inline]
+fn join_sums<T: Summable>(running: &mut T::Running, other: &T::Running) -> bool {
+    T::combine(running, other).map(|both| *running = both).is_some()
+}
+
 /// Counts up to `CAP`, beyond which no filter can tell two counts apart.
 pub struct Count<const CAP: u64>;
 pub struct Sum<T>(PhantomData<T>);
@@ -130,6 +173,8 @@ macro_rules! functions {
         impl[$($generics:tt)*] $function:ty: $input:ty => $output:ty {
             state($main:tt: $main_type:ty, $extra:tt: $extra_type:ty);
             add($value:tt) $add:block
+            $(add_before($earlier:tt) $add_before:block)?
+            join($later:pat) $join:block
             result $result:block
         }
     )*) => {$(
@@ -144,6 +189,11 @@ macro_rules! functions {
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn result($main: &$main_type, $extra: &$extra_type) -> Option<$output> $result
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn join($main: &mut $main_type, $extra: &mut $extra_type, $later: (&$main_type, &$extra_type)) -> bool $join
+
+            $(fn add_before($main: &mut $main_type, $extra: &mut $extra_type, $earlier: &$input) $add_before)?
         }
     )*};
 }
@@ -152,46 +202,57 @@ functions! {
     impl[const CAP: u64] Count<CAP>: () => u64 {
         state(count: u64, _: ());
         add(_) { *count += u64::from(*count < CAP); }
+        join((later, _)) { *count = CAP.min(*count + later); true }
         result { Some(*count) }
     }
     impl[T: Summable] Sum<T>: T => T::Sum {
         state(running: T::Running, _: ());
         add(value) { value.add_to(running); }
+        join((later, _)) { join_sums::<T>(running, later) }
         result { Some(T::sum(running)) }
     }
     impl[T: Summable] Avg<T>: T => f64 {
         state(running: T::Running, count: u64);
         add(value) { value.add_to(running); *count += 1; }
+        join((later, more)) { *count += more; join_sums::<T>(running, later) }
         result { (*count > 0).then(|| T::mean(running, *count)) }
     }
     impl[T: Summable] Range<T>: T => T::Sum {
         state(least: Option<T>, greatest: Option<T>);
         add(value) { keep_best(least, value, T::lt); keep_best(greatest, value, T::gt); }
+        join((low, high)) { join_best(least, low, T::lt) && join_best(greatest, high, T::gt) }
         result { Some(T::range(least.as_ref()?, greatest.as_ref()?)) }
     }
     impl[T: Clone + PartialOrd] Min<T>: T => T {
         state(least: Option<T>, _: ());
         add(value) { keep_best(least, value, T::lt); }
+        join((later, _)) { join_best(least, later, T::lt) }
         result { least.clone() }
     }
     impl[T: Clone + PartialOrd] Max<T>: T => T {
         state(greatest: Option<T>, _: ());
         add(value) { keep_best(greatest, value, T::gt); }
+        join((later, _)) { join_best(greatest, later, T::gt) }
         result { greatest.clone() }
     }
     impl[T: Clone + PartialEq] First<T>: T => T {
         state(first: Option<T>, _: ());
         add(value) { first.get_or_insert_with(|| value.clone()); }
+        add_before(value) { *first = Some(value.clone()); }
+        join((later, _)) { *first = first.take().or_else(|| later.clone()); true }
         result { first.clone() }
     }
     impl[T: Clone + PartialEq] Last<T>: T => T {
         state(last: Option<T>, _: ());
         add(value) { *last = Some(value.clone()); }
+        add_before(value) { last.get_or_insert_with(|| value.clone()); }
+        join((later, _)) { *last = later.clone().or_else(|| last.take()); true }
         result { last.clone() }
     }
     impl[A: Aggregate<T>, T] Custom<A, T>: T => A::Output {
         state(state: Option<A::State>, _: ());
         add(value) { *state = Some(A::combine(state.take().unwrap_or_else(A::identity), A::lift(value))); }
+        join((later, _)) { *state = state.take().into_iter().chain(later.clone()).reduce(A::combine); true }
         result { Some(state.as_ref().map_or_else(|| A::finish(&A::identity()), A::finish)) }
     }
 }

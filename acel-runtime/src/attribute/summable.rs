@@ -23,6 +23,12 @@ pub trait Summable: Clone + PartialOrd {
     fn mean(running: &Self::Running, count: u64) -> f64;
     /// `greatest - least`.
     fn range(least: &Self, greatest: &Self) -> Self::Sum;
+
+    /// Two sums in progress as one. Without it, a sliding sum in `LET` adds up its whole window at
+    /// every event.
+    fn combine(_left: &Self::Running, _right: &Self::Running) -> Option<Self::Running> {
+        None
+    }
 }
 
 macro_rules! widened {
@@ -49,6 +55,11 @@ macro_rules! widened {
             #[inline]
             fn range(least: &Self, greatest: &Self) -> $sum {
                 *greatest as $sum - *least as $sum
+            }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn combine(left: &$sum, right: &$sum) -> Option<$sum> {
+                Some(left.saturating_add(*right))
             }
         }
     )*};
@@ -89,6 +100,12 @@ macro_rules! widest {
             fn range(least: &Self, greatest: &Self) -> Self {
                 greatest.saturating_sub(*least)
             }
+
+            fn combine(left: &Self::Running, (low, carries): &Self::Running) -> Option<Self::Running> {
+                let mut both = (left.0, left.1 + carries);
+                low.add_to(&mut both);
+                Some(both)
+            }
         }
     )*};
 }
@@ -119,6 +136,11 @@ macro_rules! floats {
             fn range(least: &Self, greatest: &Self) -> f64 {
                 f64::from(*greatest) - f64::from(*least)
             }
+
+            #[inline]
+            fn combine(left: &f64, right: &f64) -> Option<f64> {
+                Some(left + right)
+            }
         }
     )*};
 }
@@ -142,5 +164,9 @@ impl Summable for Duration {
 
     fn range(least: &Self, greatest: &Self) -> Self {
         greatest.saturating_sub(*least)
+    }
+
+    fn combine(left: &Self, right: &Self) -> Option<Self> {
+        Some(left.saturating_add(*right))
     }
 }

@@ -3,11 +3,12 @@
 use core::fmt;
 
 use crate::Error;
+use crate::history::{PAUSED, PAUSING, Reading, Role, Stage, Trace, UNREAD};
 use crate::matcher::matches::Matches;
 use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
 use crate::plan::{Arrival, Census, Plan, Planned, prepare};
 use crate::query::window::{Cutoff, Tick, Window, check_order};
-use crate::query::{Stamp, Time};
+use crate::query::{Enriched, Stamp, Time};
 
 /// A matcher's counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,7 @@ pub struct Stats {
     /// The events accepted so far, which is also the position of the next one.
     pub events: u64,
     /// The keys that have a partial match or an open total. Without keys it is 0 or 1.
+    /// If more keys have a source of `LET` or a pause, it is their number.
     pub live_keys: usize,
     /// The events inside the window whose attributes are stored. A query with totals stores none.
     pub stored_events: usize,
@@ -26,6 +28,7 @@ pub struct Stats {
 #[derive(Clone)]
 pub struct Engine<Q: Planned, S: Storage> {
     pub(crate) plan: Q::Plan<S>,
+    pub(crate) stage: Q::Stage<S>,
     pub(crate) parameters: Q::Parameters,
     /// Evaluated at the first push, since `fixed` is a `const fn` and the size need not be constant.
     window: Option<Q::Window>,
@@ -41,6 +44,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub const fn fixed(parameters: Q::Parameters) -> Self {
         Self {
             plan: Plan::EMPTY,
+            stage: Stage::EMPTY,
             parameters,
             window: None,
             position: 0,
@@ -57,6 +61,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         let mut engine = Self::fixed(parameters);
         engine.seed = crate::attribute::value::random_seed();
         engine.plan.seed(engine.seed);
+        engine.stage.seed(engine.seed);
         engine
     }
 
@@ -79,21 +84,44 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
-        self.push_at(self.position, event)
+        self.push_at(self.position, event, 0)
     }
 
-    /// Pushes an event of a stream that has gaps, as a shard or a replay sees it.
+    /// Pushes an event of a stream that has gaps, as a shard or a replay sees it. Only a replay
+    /// knows its role beforehand.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event, role: Role) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(at, Q::clock(Q::time(event)))?;
-        let arrival = Arrival { parameters: &self.parameters, event, tick };
-        let any = match prepare(&mut self.plan, &arrival, &mut self.budget)? {
-            Some(draft) => self.plan.commit(draft, &arrival, &mut self.budget),
-            None => self.plan.advance(&self.parameters, &tick, &mut self.budget),
+        let any = if Q::in_partition(event) {
+            self.read(event, &tick, role)?
+        } else {
+            self.plan.advance(&self.parameters, &tick, &mut self.budget)
         };
         (self.position, self.time) = (at + 1, tick.time);
         Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
+    }
+
+    /// The stage and the plan both reserve before either changes. It tells whether there are results.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(&mut self, raw: &Q::Event, tick: &Tick<Q::Window>, role: Role) -> Result<bool, Error> {
+        let Self { plan, stage, parameters, budget, .. } = self;
+        let mut event = Enriched { raw, derived: Q::underived(tick.at) };
+        let mut reading = Reading { parameters, event: &mut event, tick, trace: Trace { role, since: tick.at } };
+        let derivation = stage.prepare(&mut reading, budget)?;
+
+        let arrival = Arrival { parameters, event: reading.event, tick: *tick };
+        let is_read = reading.trace.role & (UNREAD | PAUSED) == 0;
+        let draft = if is_read { prepare(plan, &arrival, budget)? } else { None };
+        let any = match draft {
+            Some(draft) => plan.commit(draft, &arrival, budget),
+            None => plan.advance(parameters, tick, budget),
+        };
+        if Q::CONSUME && any {
+            reading.trace.role |= PAUSING;
+        }
+        stage.commit(derivation, reading, budget);
+        Ok(any)
     }
 
     pub fn advance_to(&mut self, time: Q::Time) -> Result<Matches<'_, Q, S>, Error> {
@@ -122,7 +150,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     fn empty_plan(&mut self) {
         self.plan = Plan::EMPTY;
         self.plan.seed(self.seed);
-        self.budget.used = 0;
+        self.budget.used = self.stage.bytes();
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
@@ -135,12 +163,19 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         (self.position, self.time)
     }
 
-    /// The earliest position on which a later result can depend.
+    /// The earliest position on which a later result can depend, through a run.
     pub fn horizon(&self) -> u64 {
         self.cutoff().and_then(|cutoff| self.plan.horizon(&cutoff)).unwrap_or(self.position)
     }
 
+    /// The same, through a source of `LET` or a pause.
+    pub fn memory_horizon(&self) -> u64 {
+        self.stage.survey(&self.parameters, self.time).1.unwrap_or(self.position)
+    }
+
     pub fn reset(&mut self) {
+        self.stage = Stage::EMPTY;
+        self.stage.seed(self.seed);
         self.empty_plan();
         (self.position, self.time) = (0, Q::Window::NEVER);
         self.pending = false;
@@ -157,6 +192,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub fn stats(&self) -> Stats {
         let Census { live_keys, stored_events } =
             self.cutoff().map(|cutoff| self.plan.census(&cutoff)).unwrap_or_default();
+        let live_keys = live_keys.max(self.stage.survey(&self.parameters, self.time).0);
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }
 

@@ -13,6 +13,7 @@ pub mod storage;
 
 pub use arena::{Arena, Renewal, Segment};
 pub use chains::Chains;
+pub use headroom::Headroom;
 pub use pool::Pool;
 pub use ring::{Id, Ring, slot};
 

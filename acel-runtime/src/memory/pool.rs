@@ -13,6 +13,7 @@ pub struct Pool<T: Clone, S: Storage> {
 impl<T: Clone + Default, S: Storage> Pool<T, S> {
     pub const EMPTY: Self = Self { cells: Buffer::EMPTY, free: NIL, len: 0 };
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
@@ -23,6 +24,17 @@ impl<T: Clone + Default, S: Storage> Pool<T, S> {
 
     pub fn reserve(&mut self, total: usize, budget: &mut Budget) -> Result<(), Error> {
         self.cells.reserve(total, budget)
+    }
+
+    /// Gives its memory back to the budget.
+    pub fn release(mut self, budget: &mut Budget) {
+        self.cells.truncate(0);
+        let _ = self.cells.set_capacity(0, budget);
+    }
+
+    /// The value of each cell. A free one has the default.
+    pub fn cells(&self) -> impl Iterator<Item = &T> {
+        self.cells.iter().map(|(value, _)| value)
     }
 
     /// Puts `value` in front of the list `next`, in a pool that has room.
@@ -51,6 +63,7 @@ impl<T: Clone + Default, S: Storage> Pool<T, S> {
         self.cells[cell as usize].1
     }
 
+    #[inline]
     pub fn set_next(&mut self, cell: u32, next: u32) {
         self.cells[cell as usize].1 = next;
     }

@@ -19,20 +19,22 @@ pub mod trellis;
 use core::ops::ControlFlow;
 
 use crate::Error;
+use crate::history::Stage;
 use crate::memory::keys::Lookup;
 use crate::memory::storage::{Budget, Storage};
-use crate::query::Query;
 use crate::query::window::{Cutoff, Tick};
+use crate::query::{Enriched, Query};
 
 /// A query, with the plan that the compiler chose for it.
 pub trait Planned: Query {
     type Plan<S: Storage>: Plan<Self>;
+    type Stage<S: Storage>: Stage<Self>;
 }
 
 /// An event, as a plan meets it.
 pub struct Arrival<'a, Q: Query> {
     pub parameters: &'a Q::Parameters,
-    pub event: &'a Q::Event,
+    pub event: &'a Enriched<'a, Q>,
     pub tick: Tick<Q::Window>,
 }
 
@@ -118,9 +120,6 @@ pub fn prepare<Q: Query, P: Plan<Q>>(
     arrival: &Arrival<'_, Q>,
     budget: &mut Budget,
 ) -> Result<Option<P::Draft>, Error> {
-    if !Q::in_partition(arrival.event) {
-        return Ok(None);
-    }
     let Some(interest) = P::sift(arrival) else { return Ok(None) };
     loop {
         let lookup = plan.find(arrival.event);

@@ -19,6 +19,8 @@ pub trait Query: Copy + 'static {
     type Window: Window;
     type Partition: Partition<Self::Event>;
     type Match<'a>;
+    /// The attributes of `LET`.
+    type Derived;
 
     /// The query's tokens in a canonical spelling. Checkpoints store it, so it must never change.
     const TEXT: &'static str;
@@ -32,10 +34,27 @@ pub trait Query: Copy + 'static {
     fn window(parameters: &Self::Parameters) -> Result<Self::Window, Error>;
     fn time(event: &Self::Event) -> Self::Time;
     fn clock(time: Self::Time) -> Time<Self>;
+    /// What an event at a position has before `LET` is applied.
+    fn underived(at: u64) -> Self::Derived;
     /// Whether the event has the attributes of `PARTITION BY`.
     fn in_partition(event: &Self::Event) -> bool;
     /// Hashes those attributes.
     fn route(event: &Self::Event, hasher: &mut Hasher);
+}
+
+/// An event, with the attributes that the query gives it.
+pub struct Enriched<'a, Q: Query> {
+    pub raw: &'a Q::Event,
+    pub derived: Q::Derived,
+}
+
+impl<Q: Query> core::ops::Deref for Enriched<'_, Q> {
+    type Target = Q::Event;
+
+    #[inline(always)]
+    fn deref(&self) -> &Q::Event {
+        self.raw
+    }
 }
 
 /// A query whose results can outlive the matcher.
@@ -50,9 +69,9 @@ pub trait Keeps: Query {
     /// The attributes that matches and guards need of one event.
     type Data: Clone + Default;
 
-    fn keep(event: &Self::Event) -> Self::Data;
+    fn keep(event: &Enriched<'_, Self>) -> Self::Data;
     /// What the kept attributes will own on the heap, and what they do.
-    fn heap_bytes(event: &Self::Event) -> usize;
+    fn heap_bytes(event: &Enriched<'_, Self>) -> usize;
     fn owned_bytes(data: &Self::Data) -> usize;
 }
 

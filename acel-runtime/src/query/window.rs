@@ -1,5 +1,7 @@
 //! `WITHIN`: which starts are still recent enough.
 
+use core::marker::PhantomData;
+
 use crate::Error;
 use crate::attribute::time::{IntoSpan, Timestamp};
 use crate::attribute::value::is_nan;
@@ -120,6 +122,91 @@ impl<T: Timestamp> Window for LastSpan<T> {
 
     fn sizes(&self) -> T::Span {
         self.0
+    }
+}
+
+/// Whether a span covers two moments. One that is invalid was reported before any event came.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) -> bool {
+    span.is_ok_and(|span| span.admits(then, now))
+}
+
+/// What a query needs of an event's time: nothing, or the timestamp.
+pub trait Clock: Copy + Default + PartialOrd {
+    const NEVER: Self;
+}
+
+impl Clock for () {
+    const NEVER: () = ();
+}
+
+impl<T: Timestamp> Clock for Option<T> {
+    const NEVER: Self = None;
+}
+
+/// What a window needs of a clock `C`.
+pub trait Reads<C> {
+    fn read(clock: C) -> Self;
+}
+
+impl<C> Reads<C> for () {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(_: C) {}
+}
+
+impl<T> Reads<Self> for Option<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(clock: Self) -> Self {
+        clock
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub struct Moment<C> {
+    pub at: u64,
+    pub time: C,
+}
+
+/// The window of a query that has other spans too, and so needs more of the clock than it does.
+#[derive(Clone, Copy)]
+pub struct Timed<W, C> {
+    pub window: W,
+    clock: PhantomData<C>,
+}
+
+impl<W: Window<Time: Reads<C>>, C> Timed<W, C> {
+    #[inline]
+    pub fn new(window: W) -> Self {
+        Self { window, clock: PhantomData }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn narrow(moment: Moment<C>) -> W::Stamp {
+        W::stamp(moment.at, Reads::read(moment.time))
+    }
+}
+
+impl<W: Window<Time: Reads<C>>, C: Clock> Window for Timed<W, C> {
+    type Time = C;
+    type Stamp = Moment<C>;
+    type Sizes = W::Sizes;
+
+    const NEVER: C = C::NEVER;
+    const ORIGIN: Moment<C> = Moment { at: 0, time: C::NEVER };
+    const BOUNDED: bool = W::BOUNDED;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn stamp(at: u64, time: C) -> Moment<C> {
+        Moment { at, time }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn admits(&self, start: Moment<C>, now: Moment<C>) -> bool {
+        self.window.admits(Self::narrow(start), Self::narrow(now))
+    }
+
+    fn sizes(&self) -> W::Sizes {
+        self.window.sizes()
     }
 }
 

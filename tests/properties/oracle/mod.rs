@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use formula::{Match, Scope, Substream};
 pub use parse::Query;
 use serde_json::{Map, Value, json};
-use value::{Datum, Item, ONE, fold};
+use value::{Datum, Item, ONE, derive, fold};
 
 use crate::common::Ev;
 
@@ -40,15 +40,22 @@ fn object<'a>(entries: impl Iterator<Item = (&'a String, Option<Datum>)>) -> Map
 /// Every result, as `[position of the push that reports it, result]`.
 pub fn evaluate(query: &Query, events: &[Ev]) -> Vec<Value> {
     let events: Vec<Item> = events.iter().enumerate().map(item).collect();
-    let time = |event: &Item| if let Some(Datum::Number(time)) = event.get("t") { (time / ONE) as u64 } else { 0 };
     let clock: Vec<u64> = events
         .iter()
-        .map(|event| if query.window.is_some_and(|window| window.2) { event.at as u64 } else { time(event) })
+        .map(|event| if query.window.is_some_and(|window| window.2) { event.at as u64 } else { event.time() })
         .collect();
     let mut partitions = BTreeMap::<Vec<_>, Vec<Item>>::new();
     events.iter().for_each(|event| {
         partitions.entry(query.partition.iter().map(|key| event.get(key)).collect()).or_default().push(event.clone())
     });
+    for events in partitions.values_mut() {
+        for index in 0..events.len() {
+            for derivation in &query.derivations {
+                let value = derive(derivation, &events[..=index]);
+                events[index].attributes.extend(value.map(|value| (derivation.call.name.clone(), value)));
+            }
+        }
+    }
     partitions.values().flat_map(|events| Partition { query, events, clock: &clock }.results()).collect()
 }
 
@@ -86,6 +93,13 @@ impl Partition<'_> {
         }
     }
 
+    /// The first start that `CONSUME` leaves after a match.
+    fn resumption(&self, end: usize) -> usize {
+        let is_paused =
+            |event: &&Item| self.query.pause.is_some_and(|span| event.time() - self.events[end].time() <= span);
+        end + 1 + self.events[end + 1..].iter().take_while(is_paused).count()
+    }
+
     fn selected(&self) -> Vec<Match> {
         let mut by_end = BTreeMap::<usize, Vec<Match>>::new();
         for start in 0..self.events.len() {
@@ -101,7 +115,7 @@ impl Partition<'_> {
                 spent.extend(rivals.iter().map(|found| found.start));
             }
             if self.query.consume && !rivals.is_empty() {
-                spent.extend(0..=end);
+                spent.extend(0..self.resumption(end));
             }
             let is_kept =
                 |found: &&Match| self.query.select == "ALL" || !rivals.iter().any(|rival| self.beats(rival, found));
@@ -113,9 +127,10 @@ impl Partition<'_> {
     fn results(&self) -> Vec<Value> {
         let matches = self.selected();
         if let Some((size, slide, _)) = self.query.window.filter(|_| !self.query.totals.is_empty()) {
-            let windows = (0..)
-                .step_by(slide as usize)
-                .map_while(|from| Some((from, self.clock.iter().position(|&time| time >= from + size)?)));
+            let closing =
+                |from: u64| self.clock.iter().position(|&time| time >= from + size).unwrap_or(self.clock.len());
+            let windows =
+                (0..=self.clock[self.clock.len() - 1]).step_by(slide as usize).map(|from| (from, closing(from)));
             return windows
                 .filter_map(|(from, at)| Some(json!([at, self.row(&matches, from, from + size)?])))
                 .collect();

@@ -1,6 +1,8 @@
 //! A parser for valid queries that shares nothing with the compiler's.
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
+use std::str::FromStr;
 
 use proc_macro2::{TokenStream, TokenTree};
 
@@ -44,15 +46,27 @@ pub struct Call {
     pub attribute: Option<String>,
     pub is_distinct: bool,
     pub ignores_nulls: bool,
+    /// In `LET`, what a source must satisfy, and how far back `lag` looks.
+    pub predicate: Option<Box<Predicate>>,
+    pub back: usize,
+}
+
+/// An attribute of `LET`.
+pub struct Derivation {
+    pub call: Call,
+    pub over: Option<u64>,
+    pub last: Option<usize>,
 }
 
 pub struct Query {
     pub formula: Formula,
     pub partition: Vec<String>,
+    pub derivations: Vec<Derivation>,
     /// The size, the slide, and whether they count events.
     pub window: Option<(u64, u64, bool)>,
     pub select: String,
     pub consume: bool,
+    pub pause: Option<u64>,
     pub totals: Vec<Call>,
 }
 
@@ -203,8 +217,28 @@ impl Tokens {
         let function = self.take();
         let mut argument = self.group();
         let is_distinct = argument.eat("DISTINCT");
-        let (variable, attribute) = (argument.take(), argument.eat(".").then(|| argument.take()));
-        Call { name, function, variable, attribute, is_distinct, ignores_nulls: argument.eat("IGNORE") }
+        let variable = argument.take();
+        let predicate = argument.peek(0).starts_with('[').then(|| Box::new(argument.group().predicate()));
+        let attribute = argument.eat(".").then(|| argument.take());
+        let back = argument.number_after(",").unwrap_or(1);
+        Call {
+            name,
+            function,
+            variable,
+            attribute,
+            is_distinct,
+            ignores_nulls: argument.eat("IGNORE"),
+            predicate,
+            back,
+        }
+    }
+
+    fn number_after<T: FromStr<Err: Debug>>(&mut self, word: &str) -> Option<T> {
+        self.eat(word).then(|| self.take().parse().unwrap())
+    }
+
+    fn derivation(&mut self) -> Derivation {
+        Derivation { call: self.assignment(), over: self.number_after("OVER"), last: self.number_after("LAST") }
     }
 
     fn condition(&mut self) -> Condition {
@@ -241,9 +275,11 @@ impl Query {
         let mut query = Self {
             formula: tokens.formula(),
             partition: Vec::new(),
+            derivations: Vec::new(),
             window: None,
             select: "ALL".into(),
             consume: false,
+            pause: None,
             totals: Vec::new(),
         };
         while !tokens.0.is_empty() {
@@ -251,11 +287,12 @@ impl Query {
                 "PARTITION" if tokens.eat("BY") => query.partition = tokens.commas(Tokens::take),
                 "WITHIN" | "WINDOW" => {
                     let size = tokens.take().parse().unwrap();
-                    let slide = if tokens.eat("SLIDE") { tokens.take().parse().unwrap() } else { size };
+                    let slide = tokens.number_after("SLIDE").unwrap_or(size);
                     query.window = Some((size, slide, tokens.eat("EVENTS")));
                 }
                 "SELECT" => query.select = tokens.take(),
-                "CONSUME" => query.consume = true,
+                "LET" => query.derivations = tokens.commas(Tokens::derivation),
+                "CONSUME" => (query.consume, query.pause) = (true, tokens.number_after("FOR")),
                 "TOTAL" => query.totals = tokens.commas(Tokens::assignment),
                 other => panic!("unexpected {other}"),
             }

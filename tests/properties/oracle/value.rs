@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use syn::{BinOp, Expr, Lit, Member, UnOp};
 
 use super::formula::{Match, Scope};
-use super::parse::{Call, Condition};
+use super::parse::{Call, Condition, Derivation};
 
 /// Numbers are kept in billionths, so that they have a total order.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +36,10 @@ impl Item {
     pub fn get(&self, attribute: &str) -> Option<Datum> {
         self.attributes.get(attribute).cloned()
     }
+
+    pub fn time(&self) -> u64 {
+        (self.attributes["t"].number() / ONE) as u64
+    }
 }
 
 pub fn fold(call: &Call, bag: &[&Item]) -> Option<Datum> {
@@ -55,6 +59,23 @@ pub fn fold(call: &Call, bag: &[&Item]) -> Option<Datum> {
         "first" => values.first().cloned(),
         _ => values.last().cloned(),
     }
+}
+
+/// The value of an attribute of `LET` at the last of a partition's events so far.
+pub fn derive(Derivation { call, over, last }: &Derivation, events: &[Item]) -> Option<Datum> {
+    let now = events.last()?.time();
+    let is_source = |event: &&Item| {
+        let context = Context { event, previous: event, earlier: &|_| None };
+        (call.variable == "_" || event.get("kind") == Some(Datum::Text(call.variable.clone())))
+            && call.predicate.iter().all(|predicate| context.value(&predicate.expression) == Some(Datum::Truth(true)))
+            && over.is_none_or(|span| now - event.time() <= span)
+    };
+    if call.function == "lag" {
+        return events.iter().rev().skip(1).filter(is_source).nth(call.back - 1)?.get(call.attribute.as_ref()?);
+    }
+    let mut sources: Vec<_> = events.iter().rev().filter(is_source).take(last.unwrap_or(usize::MAX)).collect();
+    sources.reverse();
+    fold(call, &sources)
 }
 
 pub fn holds(condition: &Condition, found: &Match, own: &BTreeSet<String>, scope: &Scope) -> bool {

@@ -102,6 +102,10 @@ fn key(symbols: &Symbols<'_>, filing: &Filing) -> Option<Key> {
     let field_of =
         |(&kind, value): (&Kind, &Value)| if let Value::Field(id) = *value { Some((kind, id)) } else { None };
     let fields: BTreeMap<_, _> = filing.iter().filter_map(field_of).collect();
+    // An event is looked up before `LET` gives it more attributes.
+    if fields.values().any(|&field| symbols.extra(field).is_some()) {
+        return None;
+    }
     let mut types = fields.values().map(|&field| symbols.ty(&Value::Field(field)));
     let ty = types.next()?;
     let names: BTreeSet<_> = fields.values().map(|&field| symbols.schema.fields[field].name.as_str()).collect();

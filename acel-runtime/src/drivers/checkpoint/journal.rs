@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 
 use super::parts::{Part, check_same, from_value, to_value};
 use super::{Checkpoint, CheckpointError};
+use crate::history::{Stage, Trace, UNREAD};
 use crate::plan::{Plan, Planned};
 use crate::query::window::Window;
 use crate::query::{Query, Time};
@@ -19,13 +20,21 @@ use crate::{Compiled, Error, Matcher, Refused};
 #[derive(Clone)]
 pub struct Journaled<M: Compiled> {
     matcher: M,
-    /// The latest events, with no gaps, each with whether its push consumed a partition.
-    events: VecDeque<(M::Event, bool)>,
+    /// The latest events, with no gaps.
+    events: VecDeque<Entry<M::Event>>,
     fed: u64,
     /// The length at which to look for stale events. Looking visits every key, so it is done seldom.
     crowded: usize,
     /// The next result, taken early so that a save knows whether there is one.
     next: Option<M::Output>,
+}
+
+#[derive(Clone)]
+struct Entry<E> {
+    event: E,
+    /// Whether its push consumed a partition.
+    consumes: bool,
+    trace: Trace,
 }
 
 impl<M: Compiled> Journaled<M> {
@@ -45,10 +54,27 @@ impl<M: Compiled> Journaled<M> {
         self.matcher.engine_mut().set_limit(bytes);
     }
 
-    /// How many of the oldest events no later result can depend on.
-    fn stale(&self) -> usize {
+    /// The events from a position on, each with its own.
+    fn since(&self, position: u64) -> impl Iterator<Item = (u64, &Entry<M::Event>)> + Clone {
+        let first = self.matcher.engine().clock().0 - self.events.len() as u64;
+        (first..).zip(&self.events).skip(position.saturating_sub(first) as usize)
+    }
+
+    /// The earliest position on which a later result can depend. The events of runs need their own
+    /// sources of `LET`, if there are any.
+    fn horizon(&self) -> u64 {
         let engine = self.matcher.engine();
-        self.events.len().saturating_sub((engine.clock().0 - engine.horizon()) as usize)
+        let runs = engine.horizon();
+        if engine.stage.trace().is_none() {
+            return runs;
+        }
+        self.since(runs).map(|(_, entry)| entry.trace.since).fold(engine.memory_horizon(), u64::min)
+    }
+
+    /// What the last push made of an event at a position.
+    fn trace(&self, at: u64, event: &M::Event) -> Trace {
+        let trace = self.matcher.engine().stage.trace().filter(|_| M::Query::in_partition(event));
+        trace.unwrap_or(Trace { role: 0, since: at })
     }
 }
 
@@ -64,9 +90,10 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
     fn feed(&mut self, event: &M::Event) -> Result<(), Error> {
         (self.fed, self.next) = (self.fed + 1, None);
         let limit = self.matcher.engine().limit();
-        let is_full = |events: usize| events >= limit / size_of::<(M::Event, bool)>();
+        let is_full = |events: usize| events >= limit / size_of::<Entry<M::Event>>();
         if self.events.len() >= self.crowded || is_full(self.events.len()) {
-            self.events.drain(..self.stale());
+            let needed = (self.matcher.engine().clock().0 - self.horizon()) as usize;
+            self.events.drain(..self.events.len().saturating_sub(needed));
             self.crowded = self.events.len() + 64.max(self.events.len() / 8);
         }
         if is_full(self.events.len()) {
@@ -74,7 +101,12 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
         }
         self.matcher.feed(event)?;
         self.next = self.matcher.engine_mut().next_output();
-        self.events.push_back((event.clone(), M::Query::CONSUME && self.next.is_some()));
+        let trace = self.trace(self.matcher.engine().clock().0 - 1, event);
+        self.events.push_back(Entry {
+            event: event.clone(),
+            consumes: M::Query::CONSUME && self.next.is_some(),
+            trace,
+        });
         Ok(())
     }
 
@@ -116,8 +148,11 @@ where
         if self.next.is_some() {
             return Err(CheckpointError::ResultsPending);
         }
-        let (engine, kept) = (self.matcher.engine(), self.events.range(self.stale()..));
+        let (engine, kept) = (self.matcher.engine(), self.since(self.horizon()));
         let (position, time) = engine.clock();
+        let runs = engine.horizon();
+        let role = |(at, entry): (u64, &Entry<M::Event>)| entry.trace.role | if at < runs { UNREAD } else { 0 };
+        let roles = if engine.stage.trace().is_some() { kept.clone().map(role).collect() } else { Vec::new() };
         Ok(Part::Query {
             text: M::Query::TEXT.to_string(),
             parameters: to_value(&engine.parameters)?,
@@ -125,17 +160,14 @@ where
             fed: self.fed,
             position,
             time: to_value(&time)?,
-            consumed: (position - kept.len() as u64..)
-                .zip(kept.clone())
-                .filter(|(_, (_, consumed))| *consumed)
-                .map(|(at, _)| at)
-                .collect::<Vec<_>>(),
-            events: kept.map(|(event, _)| to_value(event)).collect::<Result<_, _>>()?,
+            consumed: kept.clone().filter(|(_, entry)| entry.consumes).map(|(at, _)| at).collect(),
+            events: kept.map(|(_, entry)| to_value(&entry.event)).collect::<Result<_, _>>()?,
+            roles,
         })
     }
 
     fn with_part(self, part: Part) -> Result<Self, CheckpointError> {
-        let Part::Query { text, parameters, window, fed, position, time, events, consumed } = part else {
+        let Part::Query { text, parameters, window, fed, position, time, events, consumed, roles } = part else {
             return Err(CheckpointError::OtherArrangement);
         };
         if text != M::Query::TEXT {
@@ -145,16 +177,20 @@ where
         let engine = restored.matcher.engine_mut();
         check_same(&engine.parameters, parameters)?;
         check_same(&M::Query::window(&engine.parameters)?.sizes(), window)?;
-        for (at, event) in (position.checked_sub(events.len() as u64).ok_or(CheckpointError::Damaged)?..).zip(&events) {
+        let first = position.checked_sub(events.len() as u64).ok_or(CheckpointError::Damaged)?;
+        let roles = roles.into_iter().chain(core::iter::repeat(0));
+        for ((at, event), role) in (first..).zip(&events).zip(roles) {
             let (event, consumes) = (from_value(event)?, consumed.binary_search(&at).is_ok());
-            let _reported_before = engine.push_at(at, &event)?;
+            let engine = restored.matcher.engine_mut();
+            let _reported_before = engine.push_at(at, &event, role)?;
             // The match that consumed may have begun before the stored events do.
             if consumes {
                 engine.plan.consume(&event, at);
             }
-            restored.events.push_back((event, consumes));
+            let trace = restored.trace(at, &event);
+            restored.events.push_back(Entry { event, consumes, trace });
         }
-        let _reported_before = engine.catch_up(position, from_value(&time)?)?;
+        let _reported_before = restored.matcher.engine_mut().catch_up(position, from_value(&time)?)?;
         Ok(restored)
     }
 }

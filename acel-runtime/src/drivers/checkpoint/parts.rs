@@ -24,6 +24,8 @@ pub enum Part {
         time: Value,
         events: Vec<Value>,
         consumed: Vec<u64>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        roles: Vec<u64>,
     },
     Reordered {
         lateness: Value,

@@ -5,11 +5,12 @@ use crate::Error;
 use crate::attribute::value::hash_with;
 use crate::memory::NIL;
 use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::query::Enriched;
 
 /// The event of a draft, and what it needs to know of the clock.
 pub struct Input<'a, A: Automaton> {
     pub parameters: &'a A::Parameters,
-    pub event: &'a A::Event,
+    pub event: &'a Enriched<'a, A>,
     pub at: u64,
     /// The number of a run that starts here, if one may. Later starts have greater numbers.
     pub origin: Option<u64>,
@@ -101,7 +102,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     /// Turns one group's moves into edges: one for each, or one for each output.
     fn edges_of(
         &mut self,
-        event: &A::Event,
+        event: &Enriched<'_, A>,
         first: usize,
         (source, rank, origin): (u32, u32, u64),
         budget: &mut Budget,
@@ -161,7 +162,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     }
 
     /// Sorts a group's moves so that those with equal outputs are neighbours.
-    fn classify(&mut self, event: &A::Event, first: usize, budget: &mut Budget) -> Result<(), Error> {
+    fn classify(&mut self, event: &Enriched<'_, A>, first: usize, budget: &mut Budget) -> Result<(), Error> {
         let moves = &mut self.moves[first..];
         self.index.reset(moves.len(), 2 * moves.len(), budget)?;
         for index in 0..moves.len() {

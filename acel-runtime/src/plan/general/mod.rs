@@ -13,7 +13,7 @@ use crate::memory::{Id, NIL};
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
 use crate::plan::general::store::{Need, Node, Past, Roots, Store, Stored};
 use crate::query::window::{Cutoff, Tick, Window};
-use crate::query::{Keys, Stamp};
+use crate::query::{Enriched, Keys, Stamp};
 
 /// An automaton whose outputs go into a store.
 pub trait Recording: Automaton + Stored {
@@ -22,8 +22,8 @@ pub trait Recording: Automaton + Stored {
 
     fn with_values(data: Self::Data, values: &Self::Values) -> Self::Data;
     /// Whether the event's type is one that the closing `NOT` could match.
-    fn may_forbid(event: &Self::Event) -> bool;
-    fn forbids(parameters: &Self::Parameters, event: &Self::Event, registers: &Self::Registers) -> bool;
+    fn may_forbid(event: &Enriched<'_, Self>) -> bool;
+    fn forbids(parameters: &Self::Parameters, event: &Enriched<'_, Self>, registers: &Self::Registers) -> bool;
 }
 
 #[derive(Clone)]
@@ -146,7 +146,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     }
 
     /// What committing the draft adds to the store, at most.
-    fn need(&mut self, event: &Q::Event, tick: &Tick<Q::Window>) -> Need {
+    fn need(&mut self, event: &Enriched<'_, Q>, tick: &Tick<Q::Window>) -> Need {
         let (mut marks, mut copies, mut own_records) = (0, 0, 0);
         for index in 0..self.live.frontier.edges.len() {
             let edge = self.live.frontier.edges[index];
@@ -179,7 +179,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     }
 
     /// Gives each drafted group its past. Marks come first: among themselves they unite in place.
-    fn extend(&mut self, slot: Option<usize>, event: &Q::Event, tick: &Tick<Q::Window>, budget: &mut Budget) {
+    fn extend(&mut self, slot: Option<usize>, event: &Enriched<'_, Q>, tick: &Tick<Q::Window>, budget: &mut Budget) {
         let (fresh, mut shared) = (self.store.nodes.head, None);
         for index in 0..self.live.frontier.edges.len() {
             let edge = self.live.frontier.edges[index];

@@ -26,7 +26,7 @@ use crate::memory::Chains;
 use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Heap};
 use crate::query::window::{Cutoff, Tick};
-use crate::query::{KeyOf, Keys, Query};
+use crate::query::{Enriched, KeyOf, Keys, Query};
 
 pub type Edge<Q> = <<Q as Query>::Window as Tiling>::Edge;
 
@@ -43,7 +43,7 @@ pub trait Totalling: Query<Window: Tiling> {
     type Written: Clone + Default;
 
     /// The figures of the events that one transition writes.
-    fn weigh(event: &Self::Event, output: &Output<Self::Written>) -> Self::Tally;
+    fn weigh(event: &Enriched<'_, Self>, output: &Output<Self::Written>) -> Self::Tally;
     /// Whether two keys differ only in the attributes of the index, and so share their rows.
     fn same_partition(left: &KeyOf<Self>, right: &KeyOf<Self>) -> bool;
     fn hash_partition(key: &KeyOf<Self>, hasher: &mut Hasher);

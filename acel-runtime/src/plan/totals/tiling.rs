@@ -4,7 +4,7 @@ use core::time::Duration;
 
 use crate::Error;
 use crate::attribute::time::{IntoSpan, Timestamp};
-use crate::query::window::Window;
+use crate::query::window::{Clock, Moment, Reads, Timed, Window};
 
 /// A timestamp with a zero, from which windows are counted.
 #[diagnostic::on_unimplemented(
@@ -149,6 +149,19 @@ pub trait Tiling: Window {
     fn bounds(&self, window: i128) -> (Self::Edge, Self::Edge) {
         let [size, step] = self.spans();
         (Self::Edge::edge(window, step, Default::default()), Self::Edge::edge(window, step, size))
+    }
+}
+
+impl<W: Tiling<Time: Reads<C>>, C: Clock> Tiling for Timed<W, C> {
+    type Edge = W::Edge;
+
+    #[inline]
+    fn read(moment: Moment<C>) -> Option<W::Edge> {
+        W::read(Self::narrow(moment))
+    }
+
+    fn spans(&self) -> [<W::Edge as Timestamp>::Span; 2] {
+        self.window.spans()
     }
 }
 

@@ -45,7 +45,7 @@ use crate::memory::keys::{Lookup, Map};
 use crate::memory::storage::{Budget, Storage};
 use crate::query::path::{Record, Step};
 use crate::query::window::{Cutoff, Tick, Window};
-use crate::query::{Keys, Paths, Stamp};
+use crate::query::{Enriched, Keys, Paths, Stamp};
 
 /// Which starts a closing event reports, where the table does not settle it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -162,7 +162,7 @@ pub trait Logged: Table + Paths<Notes = Trail<Self>> {
     fn survives(
         _state: StateId,
         _parameters: &Self::Parameters,
-        _event: &Self::Event,
+        _event: &Enriched<'_, Self>,
         _entries: &[Record<Self>],
         _registers: &Self::Registers,
     ) -> bool {

@@ -17,6 +17,7 @@ use crate::memory::keys::Vacant;
 use crate::memory::storage::{Budget, Heap};
 use crate::plan::Arrival;
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
+use crate::query::Enriched;
 
 #[derive(Clone)]
 pub struct Ledger<T> {
@@ -92,7 +93,7 @@ pub struct ByFrontier<Q: Automaton + Totalling> {
 
 impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> ByFrontier<Q> {
     /// Adds the runs that take a drafted edge to `target`.
-    fn take(&mut self, edge: &Edge, event: &Q::Event, pane: Option<i128>, target: &mut Terms<Q::Tally>) {
+    fn take(&mut self, edge: &Edge, event: &Enriched<'_, Q>, pane: Option<i128>, target: &mut Terms<Q::Tally>) {
         if edge.stays {
             return target.absorb(core::mem::take(self.frontier.past_mut(edge.source)));
         }

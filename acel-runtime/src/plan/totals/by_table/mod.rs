@@ -22,6 +22,7 @@ use crate::memory::keys::Vacant;
 use crate::memory::storage::Budget;
 use crate::plan::Arrival;
 use crate::plan::table::{MoveId, Moves, StateId, States, Table};
+use crate::query::Enriched;
 
 /// A table whose runs are counted.
 pub trait Tallied: Table + Totalling {
@@ -32,14 +33,14 @@ pub trait Tallied: Table + Totalling {
     /// For each move, which of the values that its state remembers pass its deferred guard.
     const PASSING: &'static [Passing] = &[];
 
-    fn admits(_id: MoveId, _parameters: &Self::Parameters, _event: &Self::Event, _: &Self::Registers) -> bool {
+    fn admits(_id: MoveId, _parameters: &Self::Parameters, _event: &Enriched<'_, Self>, _: &Self::Registers) -> bool {
         true
     }
 
     fn remember(
         _id: MoveId,
         _parameters: &Self::Parameters,
-        _event: &Self::Event,
+        _event: &Enriched<'_, Self>,
         _: &Self::Registers,
     ) -> Self::Registers {
         Self::Registers::default()

@@ -8,6 +8,7 @@ use crate::plan::Arrival;
 use crate::plan::frontier::Output;
 use crate::plan::table::{Move, MoveId, Moves, StateId, members};
 use crate::plan::totals::weight::Weight;
+use crate::query::Enriched;
 
 /// The runs that take a move.
 #[derive(Clone)]
@@ -139,7 +140,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn extended(mut weight: Weight<Q::Tally>, id: MoveId, event: &Q::Event, data: &Q::Data) -> Weight<Q::Tally> {
+    fn extended(mut weight: Weight<Q::Tally>, id: MoveId, event: &Enriched<'_, Q>, data: &Q::Data) -> Weight<Q::Tally> {
         weight.extend(&Q::weigh(event, &Output { label: Q::label(id, data), values: Q::Written::default() }));
         weight
     }

@@ -1,0 +1,135 @@
+//! The stage before the plan: `LET`, and the pause of `CONSUME FOR`.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::Emitter;
+use super::timing::span_name;
+use crate::automaton::{Registers, is_source};
+use crate::check::{Derivation, Fold, SpanId, Value};
+
+pub struct Stage {
+    pub declarations: TokenStream,
+    /// Its type, on storage `S`.
+    pub stage: TokenStream,
+    /// The type of the derived attributes, and their value before the stage.
+    pub derived: TokenStream,
+    pub underived: TokenStream,
+}
+
+impl Emitter<'_> {
+    pub(super) fn stage(&self) -> Stage {
+        let (rt, marker, parameters, clauses) = (&self.rt, &self.marker, self.parameters(), &self.query.clauses);
+        let derivations = &self.query.symbols.derivations;
+        if derivations.is_empty() && clauses.pause.is_none() {
+            return Stage { declarations: quote!(), stage: quote!(()), derived: quote!(()), underived: quote!() };
+        }
+        let names: Vec<_> = (0..derivations.len()).map(|id| format_ident!("d{id}")).collect();
+        let types = derivations.iter().map(|derivation| self.ty(&derivation.call.output()));
+        let impls = derivations.iter().enumerate().map(|(id, derivation)| self.derivation(id, derivation));
+        let markers = (0..derivations.len()).map(|id| format_ident!("__AcelLet{id}"));
+        let lets = markers.rfold(quote!(()), |rest, own| quote!(#rt::Let<#own<Self>, #rest, S>));
+        let (key, keys) = self.key(&quote!(__AcelPartition), clauses.partition.iter());
+        let pause = clauses.pause.map(|span| {
+            let covers = self.covers(Some(span));
+            quote! {
+                const PAUSES: bool = true;
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn is_paused(parameters: &#parameters, then: #rt::Time<Self>, now: #rt::Time<Self>) -> bool { #covers }
+            }
+        });
+        let declarations = quote! {
+            pub struct __AcelDerived { #(#names: #rt::Option<#types>,)* }
+            #key
+            #(#impls)*
+
+            impl #rt::Remembering for #marker {
+                type Keys = #keys;
+                type Lets<S: #rt::Storage> = #lets;
+                #pause
+            }
+        };
+        Stage {
+            declarations,
+            stage: quote!(#rt::History<Self, S>),
+            derived: quote!(__AcelDerived),
+            underived: quote!(__AcelDerived { #(#names: #rt::None,)* }),
+        }
+    }
+
+    /// Whether a span, if there is one, reaches from `then` to `now`.
+    fn covers(&self, span: Option<SpanId>) -> TokenStream {
+        let rt = &self.rt;
+        span.map(span_name).map_or(quote!(true), |span| quote!(#rt::covers(#span(parameters), then, now)))
+    }
+
+    fn derivation(&self, id: usize, derivation: &Derivation) -> TokenStream {
+        let (rt, marker, parameters, event) = (&self.rt, &self.marker, self.parameters(), self.enriched());
+        let (name, field, reach_name) =
+            (format_ident!("__AcelLet{id}"), format_ident!("d{id}"), format_ident!("__acel_reach_{id}"));
+        let (call, none) = (&derivation.call, Registers::new());
+        let values: BTreeSet<Value> = derivation
+            .sources
+            .iter()
+            .map(|view| call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name)))
+            .collect();
+        let reads = values.iter().filter(|value| **value != Value::Null).map(|value| self.body(&none).value(value));
+        let (input, read) = match call.fold {
+            Fold::Count => (quote!(()), quote!(#rt::None #(.or(#reads.map(|_| &())))*)),
+            _ => (self.ty(&call.input), quote!(#rt::None #(.or(#reads))*)),
+        };
+        let (output, ignores_nulls) = (self.ty(&call.output()), call.ignores_nulls);
+        let summary = match call.fold {
+            _ if derivation.is_lag => quote!(#rt::Lag),
+            Fold::Distinct => quote!(#rt::Distinct<#ignores_nulls>),
+            _ => self.fold(call, &input, u64::MAX),
+        };
+
+        let source = is_source(derivation);
+        let is_derived =
+            |value: &Value| matches!(*value, Value::Field(field) if self.query.symbols.extra(field).is_some());
+        let mut is_chained = values.iter().any(is_derived);
+        source.visit(&mut |value, _| is_chained |= is_derived(value));
+        let (is_source, covers, hash) =
+            (self.body(&none).cond(&source), self.covers(derivation.over), self.hash(&quote!(input)));
+        let reach = match derivation.reach.as_ref().map(|reach| Self::size(reach, true)) {
+            Some(reach) => quote!(#rt::Reach::new(#reach)),
+            None if derivation.is_lag => quote!(#rt::Reach::new(1u32)),
+            None => quote!(#rt::Ok(#rt::Reach::ALL)),
+        };
+        quote! {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn #reach_name(__acel_parameters: &#parameters) -> #rt::Result<#rt::Reach, #rt::Error> { #reach }
+
+            #[derive(::core::clone::Clone, ::core::marker::Copy)]
+            pub struct #name<Q>(Q);
+
+            // Naming the query makes this no more public than that is.
+            impl #rt::Derivation for #name<#marker> {
+                type Query = #marker;
+                type Input = #input;
+                type Summary = #summary;
+
+                const IS_CHAINED: bool = #is_chained;
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn is_source(parameters: &#parameters, event: &#event) -> bool { #is_source }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn input<'a>(event: &'a #event) -> #rt::Option<&'a #input> { #read }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn give(event: &mut #event, value: #rt::Option<#output>) { event.derived.#field = value; }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn covers(parameters: &#parameters, then: #rt::Time<#marker>, now: #rt::Time<#marker>) -> bool { #covers }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn reach(parameters: &#parameters) -> #rt::Reach { #reach_name(parameters).unwrap_or(#rt::Reach::ALL) }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn hash(input: #rt::Option<&#input>, hasher: &mut #rt::Hasher) { #hash }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn heap_bytes(input: #rt::Option<&#input>) -> usize { (&&#rt::Probe(input)).heap_bytes() }
+            }
+        }
+    }
+}

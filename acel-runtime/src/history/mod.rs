@@ -1,0 +1,181 @@
+//! What a partition remembers apart from its runs: the sources of each `LET`, and the pause of
+//! `CONSUME FOR`.
+//!
+//! It is a stage before the automaton, with its own table of keys, so it works under every plan. It
+//! gives an event its derived attributes while the push can still fail, and so without a trace:
+//! what has expired is only stepped over. The commit then drops that, and adds the event.
+
+mod distinct;
+mod fold;
+mod partitions;
+mod sources;
+
+pub use distinct::Distinct;
+pub use fold::Lag;
+pub use partitions::History;
+pub use sources::{Derivation, Let, Reach};
+
+use crate::Error;
+use crate::memory::keys::{Partition, Vacant};
+use crate::memory::storage::{Budget, Storage};
+use crate::query::window::Tick;
+use crate::query::{Enriched, Query, Time};
+
+/// What became of an event, as bits. A replay starts later than the stream did, so it cannot work
+/// these out, and is told. Checkpoints store them.
+pub type Role = u64;
+/// The automaton does not read it.
+pub const UNREAD: Role = 1;
+/// It came during a pause.
+pub const PAUSED: Role = 2;
+/// It began a pause.
+pub const PAUSING: Role = 4;
+/// It is no source of the first `LET`. The bits above are those of the others.
+const NO_SOURCE: Role = 8;
+
+/// What a journal notes of the last event.
+#[derive(Clone, Copy)]
+pub struct Trace {
+    pub role: Role,
+    /// The earliest position on which its derived attributes depend.
+    pub since: u64,
+}
+
+/// A query with `LET` or `CONSUME FOR`.
+pub trait Remembering: Query {
+    /// The attributes of `PARTITION BY`, without those of an index.
+    type Keys: Partition<Self::Event>;
+    type Lets<S: Storage>: Lets<Self>;
+
+    const PAUSES: bool = false;
+
+    /// Whether the pause after a match that ended `then` still lasts.
+    fn is_paused(_: &Self::Parameters, _then: Time<Self>, _now: Time<Self>) -> bool {
+        false
+    }
+}
+
+/// An event on its way through the `LET`s.
+pub struct Reading<'a, 'e, Q: Query> {
+    pub parameters: &'a Q::Parameters,
+    pub event: &'a mut Enriched<'e, Q>,
+    pub tick: &'a Tick<Q::Window>,
+    pub trace: Trace,
+}
+
+/// Calls its argument with the state of each key.
+type Each<'a, T> = &'a mut dyn FnMut(&mut dyn FnMut(&mut T));
+
+/// A list of [`Let`]s, which ends in `()`. Each reads the attributes of those before it.
+pub trait Lets<Q: Query>: Clone {
+    const EMPTY: Self;
+
+    /// What one key has of them.
+    type Queues: Vacant;
+    type Draft;
+
+    fn seed(&mut self, _seed: u64) {}
+    fn derive(&mut self, queues: &mut Self::Queues, reading: &mut Reading<'_, '_, Q>, no_source: Role) -> Self::Draft;
+
+    fn has_source(_: &Self::Draft) -> bool {
+        false
+    }
+
+    fn fits(&self, _: &Self::Draft, _: &Budget) -> bool {
+        true
+    }
+
+    fn reserve(&mut self, _: &Self::Draft, _: &mut Budget) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether each one that is full has a source that expires at this time.
+    fn expiry_would_help(
+        &self,
+        _: &Self::Draft,
+        _: Each<'_, Self::Queues>,
+        _: &Q::Parameters,
+        _now: Time<Q>,
+        _: &Budget,
+    ) -> bool {
+        true
+    }
+
+    fn commit(
+        &mut self,
+        _: &mut Self::Queues,
+        _: Self::Draft,
+        _: &Enriched<'_, Q>,
+        _: &Tick<Q::Window>,
+        _: &mut Budget,
+    ) {
+    }
+
+    fn expire(&mut self, _: &mut Self::Queues, _: &Q::Parameters, _now: Time<Q>, _: &mut Budget) {}
+
+    /// Grows or shrinks after a collection.
+    fn adjust(&mut self, _keys: usize, _: Each<'_, Self::Queues>, _: &mut Budget) {}
+
+    fn is_empty(_: &Self::Queues) -> bool {
+        true
+    }
+
+    /// The earliest position on which a key's later values depend.
+    fn horizon(&self, _: &Self::Queues, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
+        None
+    }
+}
+
+impl Vacant for () {
+    const VACANT: () = ();
+}
+
+impl<Q: Query> Lets<Q> for () {
+    const EMPTY: () = ();
+
+    type Queues = ();
+    type Draft = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn derive(&mut self, (): &mut (), _: &mut Reading<'_, '_, Q>, _: Role) {}
+}
+
+/// The stage before a plan. It is `()` for most queries.
+pub trait Stage<Q: Query>: Clone {
+    const EMPTY: Self;
+
+    type Draft;
+
+    fn seed(&mut self, _seed: u64) {}
+
+    /// Derives the event's attributes, completes its trace, and reserves what the commit needs.
+    fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;
+
+    fn commit(&mut self, _: Self::Draft, _: Reading<'_, '_, Q>, _: &mut Budget) {}
+
+    /// That of the last event, unless there is no stage.
+    fn trace(&self) -> Option<Trace> {
+        None
+    }
+
+    /// Its part of the budget.
+    fn bytes(&self) -> usize {
+        0
+    }
+
+    /// The number of keys that remember something, and the earliest position on which that depends.
+    fn survey(&self, _: &Q::Parameters, _now: Time<Q>) -> (usize, Option<u64>) {
+        (0, None)
+    }
+}
+
+impl<Q: Query> Stage<Q> for () {
+    const EMPTY: () = ();
+
+    type Draft = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn prepare(&mut self, _: &mut Reading<'_, '_, Q>, _: &mut Budget) -> Result<(), Error> {
+        Ok(())
+    }
+}

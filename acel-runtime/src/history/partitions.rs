@@ -1,0 +1,205 @@
+//! The table of keys, and when it is collected.
+
+use super::{Each, Lets, NO_SOURCE, PAUSED, PAUSING, Reading, Remembering, Stage, Trace};
+use crate::Error;
+use crate::memory::keys::{Lookup, Map, Partition, Vacant};
+use crate::memory::storage::{Budget, Storage};
+use crate::query::window::Window;
+use crate::query::{Query, Time};
+
+/// The fewest events between two looks at whether a burst has passed.
+const ROUND: usize = 4096;
+
+type Queues<Q, S> = <<Q as Remembering>::Lets<S> as Lets<Q>>::Queues;
+type Keys<Q, S> = <<Q as Remembering>::Keys as Partition<<Q as Query>::Event>>::Map<Memory<Q, S>, S>;
+
+/// The end of a partition's last match.
+#[derive(Clone, Copy)]
+struct Pause<T> {
+    at: u64,
+    time: T,
+}
+
+#[derive(Clone)]
+struct Memory<Q: Remembering, S: Storage> {
+    queues: Queues<Q, S>,
+    pause: Option<Pause<Time<Q>>>,
+}
+
+impl<Q: Remembering, S: Storage> Vacant for Memory<Q, S> {
+    const VACANT: Self = Self { queues: Vacant::VACANT, pause: None };
+}
+
+impl<Q: Remembering, S: Storage> Memory<Q, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn pause_at(&self, parameters: &Q::Parameters, now: Time<Q>) -> Option<Pause<Time<Q>>> {
+        self.pause.filter(|pause| Q::is_paused(parameters, pause.time, now))
+    }
+
+    fn is_idle(&self) -> bool {
+        self.pause.is_none() && Q::Lets::<S>::is_empty(&self.queues)
+    }
+}
+
+pub struct Draft<Q: Remembering, S: Storage> {
+    lookup: Lookup,
+    lets: <Q::Lets<S> as Lets<Q>>::Draft,
+    /// Whether the event only fits once what expires at its own time has been freed.
+    needs_expiry: bool,
+}
+
+#[derive(Clone)]
+pub struct History<Q: Remembering, S: Storage> {
+    keys: Keys<Q, S>,
+    lets: Q::Lets<S>,
+    /// The time of the last event that it read.
+    time: Time<Q>,
+    trace: Trace,
+    /// The events until the next collection, if nothing fills up first.
+    credit: usize,
+    bytes: usize,
+}
+
+impl<Q: Remembering, S: Storage> History<Q, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn draft(&mut self, reading: &mut Reading<'_, '_, Q>) -> Draft<Q, S> {
+        let lookup = self.keys.find(reading.event.raw);
+        let mut vacant = Memory::VACANT;
+        let memory = lookup.map_or(&mut vacant, |key| self.keys.get_mut(key));
+        if Q::PAUSES && memory.pause_at(reading.parameters, reading.tick.time).is_some() {
+            reading.trace.role |= PAUSED;
+        }
+        Draft { lookup, lets: self.lets.derive(&mut memory.queues, reading, NO_SOURCE), needs_expiry: false }
+    }
+
+    /// Whether a key could have something to remember after the event.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn needs_key(draft: &Draft<Q, S>) -> bool {
+        draft.lookup.is_err() && (Q::PAUSES || Q::Lets::<S>::has_source(&draft.lets))
+    }
+
+    /// Frees what had expired before this event, and grows. Since the plan may yet refuse the event,
+    /// what expires now is left to the commit.
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+        let before = budget.used;
+        self.collect(reading.parameters, self.time, budget);
+        let draft = self.draft(reading);
+        let key = if Self::needs_key(&draft) { self.keys.reserve(budget) } else { Ok(()) };
+        let sources = self.lets.reserve(&draft.lets, budget);
+        self.bytes = self.bytes + budget.used - before;
+
+        let (parameters, now) = (reading.parameters, reading.tick.time);
+        let count = self.keys.len();
+        if let Err(error) = &key
+            && self.survey(parameters, now).0 == count
+        {
+            return Err(error.clone());
+        }
+        let each: Each<'_, _> = &mut |visit| (0..count).for_each(|key| visit(&mut self.keys.get_mut(key).queues));
+        if let Err(error) = &sources
+            && !self.lets.expiry_would_help(&draft.lets, each, parameters, now, budget)
+        {
+            return Err(error.clone());
+        }
+        Ok(Draft { needs_expiry: key.and(sources).is_err(), ..draft })
+    }
+
+    fn expire(&mut self, parameters: &Q::Parameters, now: Time<Q>, budget: &mut Budget) {
+        for key in 0..self.keys.len() {
+            let memory = self.keys.get_mut(key);
+            self.lets.expire(&mut memory.queues, parameters, now, budget);
+            memory.pause = memory.pause_at(parameters, now);
+        }
+        self.keys.retain(budget, |memory| !memory.is_idle());
+    }
+
+    fn collect(&mut self, parameters: &Q::Parameters, now: Time<Q>, budget: &mut Budget) {
+        self.expire(parameters, now, budget);
+        let count = self.keys.len();
+        self.lets.adjust(
+            count,
+            &mut |visit| (0..count).for_each(|key| visit(&mut self.keys.get_mut(key).queues)),
+            budget,
+        );
+        self.credit = ROUND.max(2 * count);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn redraft(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Draft<Q, S> {
+        self.expire(reading.parameters, reading.tick.time, budget);
+        let role = reading.trace.role;
+        let draft = self.draft(reading);
+        reading.trace.role = role;
+        draft
+    }
+
+    fn horizon(&self, memory: &Memory<Q, S>, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
+        let pause = memory.pause_at(parameters, now).map(|pause| pause.at);
+        pause.into_iter().chain(self.lets.horizon(&memory.queues, parameters, now)).min()
+    }
+}
+
+impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
+    const EMPTY: Self = Self {
+        keys: Map::EMPTY,
+        lets: Lets::EMPTY,
+        time: Q::Window::NEVER,
+        trace: Trace { role: 0, since: 0 },
+        credit: ROUND,
+        bytes: 0,
+    };
+
+    type Draft = Draft<Q, S>;
+
+    fn seed(&mut self, seed: u64) {
+        self.keys.seed(seed);
+        self.lets.seed(seed);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+        let draft = self.draft(reading);
+        if self.credit > 0 && self.lets.fits(&draft.lets, budget) && !(Self::needs_key(&draft) && self.keys.is_full()) {
+            return Ok(draft);
+        }
+        self.make_room(reading, budget)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn commit(&mut self, mut draft: Draft<Q, S>, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) {
+        let before = budget.used;
+        if draft.needs_expiry {
+            draft = self.redraft(&mut reading, budget);
+        }
+        let Reading { event, tick, trace, .. } = reading;
+        let pauses = Q::PAUSES && trace.role & PAUSING != 0;
+        let is_kept = pauses || Q::Lets::<S>::has_source(&draft.lets);
+        if let Some(key) = draft.lookup.map_or_else(|hash| is_kept.then(|| self.keys.insert(hash, event.raw)), Some) {
+            let memory = self.keys.get_mut(key);
+            self.lets.commit(&mut memory.queues, draft.lets, event, tick, budget);
+            if pauses {
+                memory.pause = Some(Pause { at: tick.at, time: tick.time });
+            }
+        }
+        self.time = tick.time;
+        self.trace = trace;
+        self.credit -= 1;
+        self.bytes = self.bytes + budget.used - before;
+    }
+
+    fn trace(&self) -> Option<Trace> {
+        Some(self.trace)
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    fn survey(&self, parameters: &Q::Parameters, now: Time<Q>) -> (usize, Option<u64>) {
+        let horizons = (0..self.keys.len()).filter_map(|key| self.horizon(self.keys.get(key), parameters, now));
+        (horizons.clone().count(), horizons.min())
+    }
+}
