@@ -41,3 +41,26 @@ properties! { saved:
 properties! { saved_heap:
     totals_of_a_derived_attribute { A ; B+ PARTITION BY k LET m <- max(_.k) OVER 3, b <- lag(A.x) WINDOW 8 SLIDE 4 EVENTS TOTAL u <- sum(B.b), n <- sum(B.m) }
 }
+
+properties! { saved:
+    gaps { A ; B+ ; C PARTITION BY k GAP 4 }
+    gaps_in_a_window { A ; B+ ; C WITHIN 9 EVENTS GAP 3 }
+    gaps_between_hidden_steps { PROJECT A (A ; B+ : NEXT(C)) WITHIN 9 GAP 2 SELECT NEXT }
+    gaps_on_both_sides { D ; (PROJECT C (A ; B ; C) AND PROJECT C (NEXT(_) ; A ; C)) WITHIN 9 EVENTS GAP 4 }
+    gaps_and_an_absence { A ; B ; NOT C WITHIN 6 GAP 1 }
+    window_of_a_part { (A ; B WITHIN 2) ; C WITHIN 9 SELECT FIRST CONSUME }
+    windows_in_each_round { (A ; (B ; _ WITHIN 3 EVENTS) WITHIN 4)+ PARTITION BY k }
+    window_that_an_index_keeps { (A ; NEXT(B) WITHIN 4 EVENTS) FILTER B[k == A.k] }
+    quiet_between_steps { A ; NOT B FOR 2 ; C? ; D WITHIN 9 }
+    quiet_of_two_lengths { A ; NOT B FOR 1 ; NOT C AS c FOR 3 ; NOT D ; A FILTER c[x > 2] WITHIN 9 SELECT NEXT }
+    quiet_after_one_event { A ; NOT A FOR 4 PARTITION BY k }
+    quiet_after_the_end { A ; B+ ; NOT C FOR 2 WITHIN 5 }
+    quiet_after_the_end_with_no_window { A ; B ; NOT ((B OR C) AS X FILTER X[x > A.x]) FOR 2 PARTITION BY k SELECT NEXT }
+    quiet_after_the_end_twice { A : _ ; NOT B FOR 1 ; NOT D FOR 4 WITHIN 2 EVENTS }
+    quiet_with_an_index { A ; B ; NOT C AS c FOR 5 FILTER B[k == A.k] AND c[k == A.k] WITHIN 6 GAP 3 }
+}
+
+properties! { saved_heap:
+    totals_with_gaps { A ; B+ GAP 2 WINDOW 8 SLIDE 4 EVENTS TOTAL n <- count(*) }
+    totals_with_quiet { (A ; NOT B FOR 1 ; C WITHIN 4) SELECT NEXT WINDOW 9 TOTAL n <- count(*) }
+}

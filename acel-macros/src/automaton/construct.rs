@@ -8,8 +8,8 @@ use syn::Result;
 use super::equality::{holdings, same_holdings};
 use super::filter::{filter, fold, remember};
 use super::written::translate;
-use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, too_large};
-use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Step, Symbols, Value};
+use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, timer, too_large};
+use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Step, Symbols, Timer, Value};
 use crate::syntax::{Bounds, Mode};
 
 pub const MOST_TRANSITIONS: usize = 20_000;
@@ -18,7 +18,8 @@ const MOST_WORK: usize = 600_000;
 
 /// The automaton, and the events that a closing `NOT` forbids.
 pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
-    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None };
+    let gap = query.clauses.gap.map(|gap| &query.symbols.timers[gap]);
+    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None, gap };
     let automaton = match &query.pattern {
         Pattern::Formula(node) => builder.node(node)?,
         Pattern::Automaton(written) => translate(&query.symbols, written),
@@ -32,6 +33,8 @@ struct Builder<'a> {
     span: Span,
     work: usize,
     absence: Option<Cond>,
+    /// The timer of `GAP`, except inside a test of one event.
+    gap: Option<&'a Timer>,
 }
 
 impl Automaton {
@@ -81,7 +84,7 @@ impl Builder<'_> {
                     from: INITIAL,
                     to: FINAL,
                     kinds: [*kind].into(),
-                    ops: Vec::new(),
+                    ops: self.gap.map(timer::keep_gap).unwrap_or_default(),
                     items: vec![item.clone()],
                 };
                 Automaton { states: 2, transitions: events.iter().map(read).collect() }
@@ -127,15 +130,38 @@ impl Builder<'_> {
                 self.agg(inner, created, aggregates)
             }
             Node::Next(inner) => {
-                let (inner, mut next) = (self.node(inner)?, Automaton::EMPTY);
+                let (taken, sought) = (self.node(inner)?, self.test(inner)?.fires());
+                let mut next = Automaton::EMPTY;
                 let seeking = next.add_state();
-                self.graft(&mut next, &inner, &[INITIAL, seeking], &[FINAL])?;
-                [INITIAL, seeking].into_iter().for_each(|from| self.skip(&mut next, from, seeking, &inner.fires()));
+                self.graft(&mut next, &taken, &[INITIAL, seeking], &[FINAL])?;
+                [INITIAL, seeking].into_iter().for_each(|from| self.skip(&mut next, from, seeking, &sought));
                 next
+            }
+            Node::Within(inner, window) => {
+                let mut automaton = self.node(inner)?;
+                automaton.fit_in(&self.symbols.timers[*window]);
+                automaton
+            }
+            Node::Lane(inner, lane) => {
+                let Some(outer) = self.gap else { return self.node(inner) };
+                let lane = &self.symbols.timers[*lane];
+                self.gap = Some(lane);
+                let mut automaton = self.node(inner)?;
+                self.gap = Some(outer);
+                automaton.run_in(lane, outer);
+                automaton
             }
         };
         self.spend(automaton.transitions.iter().map(|transition| 1 + transition.ops.len()).sum(), &automaton)?;
         Ok(automaton)
+    }
+
+    /// A one-event formula whose event is looked at, and not taken.
+    fn test(&mut self, node: &Node) -> Result<Automaton> {
+        let gap = self.gap.take();
+        let automaton = self.node(node);
+        self.gap = gap;
+        automaton
     }
 
     /// Copies `part` into `whole`, entered from each of `entries` and leaving to each of `exits`.
@@ -182,20 +208,27 @@ impl Builder<'_> {
                     items.iter().for_each(|item| remember(ops, item, &step.recalls));
                 }
             }
-            parts.push(self.node(&step.node)?);
+            let mut part = if step.mode == Mode::Forbidden { self.test(&step.node)? } else { self.node(&step.node)? };
+            if let Some(quiet) = step.quiet {
+                let lasts = Op::Require(timer::covers(&self.symbols.timers[quiet]));
+                part.transitions.iter_mut().for_each(|transition| transition.ops.insert(0, lasts.clone()));
+            }
+            parts.push(part);
         }
 
         let mut chain = Automaton::EMPTY;
         let (mut entries, mut recalled) = (vec![Vec::new(); steps.len()], Vec::new());
+        let mut silences = BTreeMap::new();
         let reachable = |from: usize| {
             (from..steps.len()).take(1 + steps[from..].iter().take_while(|step| step.mode != Mode::Required).count())
         };
         reachable(0).for_each(|first| entries[first].push(INITIAL));
         for index in (0..steps.len()).filter(|&index| steps[index].mode != Mode::Forbidden) {
-            let (mut exits, mut forbidden) = (Vec::new(), Vec::new());
+            let (mut exits, mut forbidden, mut quiet) = (Vec::new(), Vec::new(), Vec::new());
             for next in reachable(index + 1) {
                 if steps[next].mode == Mode::Forbidden {
                     forbidden.extend(parts[next].fires());
+                    quiet.extend(steps[next].quiet.map(|quiet| &self.symbols.timers[quiet]));
                     continue;
                 }
                 let gap = chain.add_state();
@@ -204,6 +237,7 @@ impl Builder<'_> {
                 }
                 entries[next].push(gap);
                 exits.push(gap);
+                silences.insert(gap, quiet.clone());
             }
             if steps[index + 1..].iter().all(|step| step.mode != Mode::Required) {
                 exits.push(FINAL);
@@ -211,9 +245,15 @@ impl Builder<'_> {
                     self.absence = Some(any_fires(&forbidden));
                 }
             }
+            parts[index].endings().for_each(|ending| ending.ops.extend(quiet.iter().copied().map(timer::start)));
             self.graft(&mut chain, &parts[index], &entries[index], &exits)?;
             // What a closing `NOT` recalls outlives the chain.
             recalled = steps[..=index].iter().flat_map(|step| &step.recalls).map(|memory| memory.register).collect();
+        }
+        for transition in chain.transitions.iter_mut().filter(|transition| transition.from != transition.to) {
+            for &quiet in silences.get(&transition.from).into_iter().flatten() {
+                transition.ops.insert(0, Op::Require(timer::covers(quiet).negated()));
+            }
         }
         chain.clear_at_end(recalled.iter().copied());
         Ok(chain)

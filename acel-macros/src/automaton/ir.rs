@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::check::{AggregateId, FunctionId, Item, Key, RegisterId, Value, View};
+use crate::check::{AggregateId, FunctionId, Item, Key, RegisterId, Symbols, Timer, Value, View};
 use crate::schema::Kind;
 
 pub type State = usize;
@@ -301,6 +301,12 @@ impl Program {
     /// The registers that some state keeps.
     pub fn registers(&self) -> Registers {
         self.actions.iter().flat_map(|action| action.keeps.iter().copied()).collect()
+    }
+
+    /// The timers that some state keeps, and that end its runs.
+    pub fn deadlines<'s>(&self, symbols: &'s Symbols<'_>) -> Vec<&'s Timer> {
+        let kept = self.registers();
+        symbols.timers.iter().filter(|timer| timer.is_deadline && kept.contains(&timer.register)).collect()
     }
 
     /// The states but the final one.

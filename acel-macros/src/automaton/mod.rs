@@ -13,6 +13,7 @@ mod ir;
 mod labels;
 mod merge;
 mod slice;
+mod timer;
 mod written;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::formula::{Absence, Wait};
 use super::predicate::Names;
+use super::timer::Timing;
 use super::{Bound, Call, Checker, Clauses, Count, Fold, Key, Operand, Shape, SpanId, Ty, Value, Window};
 use crate::suggest::advice;
 use crate::syntax::{self, Assignment, Name, Strategy};
@@ -22,14 +24,31 @@ impl Names for NoAttributes {
 }
 
 impl Checker<'_> {
-    pub(super) fn clauses(&mut self, clauses: &syntax::Clauses, variables: &BTreeMap<String, Shape>) -> Clauses {
+    /// `is_single` if every match is one event.
+    pub(super) fn clauses(
+        &mut self,
+        clauses: &syntax::Clauses,
+        variables: &BTreeMap<String, Shape>,
+        is_single: bool,
+    ) -> Clauses {
         self.check_combination(clauses);
         let window = clauses.totals.as_ref().map(|(window, _)| window).or(clauses.within.as_ref());
+        let mut window = window.map(|window| self.window(window));
+        let mut quiet = Vec::new();
+        match self.absence.take().map(|absence| absence.wait) {
+            // After one event, a span from the end is a window from the start.
+            Some(Wait::Span(span)) if is_single && window.is_none() => window = Some(span),
+            Some(Wait::Span(span)) => quiet.push(self.add_span(span)),
+            Some(Wait::Spans(spans)) => quiet = spans,
+            Some(Wait::Window) | None => {}
+        }
         let assignments = clauses.totals.as_ref().map_or(&[][..], |(_, assignments)| assignments);
         self.check_names(assignments);
         Clauses {
             partition: self.partition(&clauses.partition),
-            window: window.map(|window| self.window(window)),
+            window,
+            gap: self.gap,
+            quiet,
             strategy: clauses.select.map_or(Strategy::All, |(strategy, _)| strategy),
             consume: clauses.consume.is_some(),
             pause: clauses.pause.as_ref().map(|pause| self.span(pause)),
@@ -37,8 +56,17 @@ impl Checker<'_> {
         }
     }
 
+    pub(super) fn gap(&mut self, source: &syntax::Source) {
+        let Some(gap) = &source.clauses.gap else { return };
+        if matches!(source.pattern, syntax::Pattern::Automaton(_)) {
+            self.error(gap.keyword, "an automaton does not say which transitions are steps, so it has no `GAP`; keep the time in a register, and test it with `IF`");
+        }
+        let span = self.span(gap);
+        self.gap = Some(self.timer(span, Timing::Gap));
+    }
+
     fn check_combination(&mut self, clauses: &syntax::Clauses) {
-        let subject = match (self.absence, &clauses.totals) {
+        let subject = match (self.absence.as_ref().map(|absence| absence.not), &clauses.totals) {
             (None, None) => return,
             (Some(not), Some(_)) => {
                 return self.error(
@@ -47,8 +75,8 @@ impl Checker<'_> {
                 );
             }
             (Some(not), None) => {
-                if clauses.within.is_none() {
-                    self.error(not, "a closing `NOT` needs a `WITHIN`, to say how long nothing may happen");
+                if clauses.within.is_none() && matches!(self.absence, Some(Absence { wait: Wait::Window, .. })) {
+                    self.error(not, "a closing `NOT` needs a `WITHIN` or a `FOR`, to say how long nothing may happen");
                 }
                 "a closing `NOT`"
             }
@@ -129,17 +157,21 @@ impl Checker<'_> {
         keys
     }
 
-    fn window(&mut self, window: &syntax::Window) -> Window {
+    pub(super) fn window(&mut self, window: &syntax::Window) -> Window {
         self.sized(window, "this window", ", or count in `EVENTS`")
     }
 
     pub(super) fn span(&mut self, span: &syntax::Window) -> SpanId {
         let span = self.sized(span, "this span", "");
+        self.add_span(span)
+    }
+
+    pub(super) fn add_span(&mut self, span: Window) -> SpanId {
         self.symbols.spans.push(span);
         self.symbols.spans.len() - 1
     }
 
-    fn sized(&mut self, window: &syntax::Window, subject: &str, alternative: &str) -> Window {
+    pub(super) fn sized(&mut self, window: &syntax::Window, subject: &str, alternative: &str) -> Window {
         let schema = self.symbols.schema;
         let field = schema.time.filter(|_| !window.in_events);
         if !window.in_events && field.is_none() && !std::mem::replace(&mut self.lacks_time, true) {

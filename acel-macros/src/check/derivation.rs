@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 
 use super::clauses::NoAttributes;
 use super::predicate::Names;
-use super::{Call, Checker, Count, Derivation, Extra, Fold, Function, Item, Operand, Origin, Ty, View};
+use super::{Call, Checker, Count, Derivation, Extra, Fold, Function, Item, Operand, Origin, Supplier, Ty, View};
 use crate::schema::{FieldId, Kind};
 use crate::syntax::{self, Assignment, Name, readable};
 
@@ -150,8 +150,8 @@ impl Checker<'_> {
     fn add_attribute(&mut self, call: &Call, sure_sources: &[Kind]) -> Vec<FieldId> {
         let symbols = &mut self.symbols;
         let first = symbols.schema.fields.len() + symbols.extras.len();
-        let derivation = symbols.derivations.len();
-        let extra = |nullable| Extra { name: call.name.clone(), ty: call.output(), nullable, derivation };
+        let supplier = Supplier::Derivation(symbols.derivations.len());
+        let extra = |nullable| Extra { name: call.name.clone(), ty: call.output(), nullable, supplier };
         symbols.extras.extend([extra(call.nullable), extra(false)]);
         let field = |kind| first + usize::from(call.nullable && sure_sources.contains(&kind));
         (0..symbols.schema.variants.len()).map(field).collect()

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use proc_macro2::Span;
 
-use super::{Checker, Count, Item, Memory, Node, Origin, Relabel, Step, View, item};
+use super::timer::Timing;
+use super::{Checker, Count, Item, Memory, Node, Origin, Relabel, SpanId, Step, View, Window, item};
 use crate::suggest::nearest;
 use crate::syntax::{self, Formula, Mode, Name, Operator};
 
@@ -23,6 +24,20 @@ pub struct Scope {
     pub unordered: BTreeSet<String>,
 }
 
+/// The closing `NOT` steps.
+pub struct Absence {
+    pub not: Span,
+    pub wait: Wait,
+}
+
+/// What a match waits out.
+pub enum Wait {
+    Window,
+    Span(Window),
+    /// Each step then has a timer, since it may end before the wait does.
+    Spans(Vec<SpanId>),
+}
+
 impl Checker<'_> {
     /// `is_outermost` holds where a chain may end in an absence.
     pub(super) fn formula(&mut self, formula: &Formula, is_outermost: bool) -> Typed {
@@ -38,8 +53,17 @@ impl Checker<'_> {
             Operator::Type(name) => event(self.event_type(name)),
             Operator::Chain(steps) => self.chain(steps, is_outermost),
             Operator::Permute { steps, contiguous } => self.permutation(steps, *contiguous, formula.span),
-            Operator::Or(parts) => self.parts(parts, Node::Or),
-            Operator::And(parts) => self.parts(parts, |nodes| Node::And(nodes, formula.span)),
+            Operator::Or(parts) => {
+                let (nodes, items) = self.parts(parts);
+                Typed { node: Node::Or(nodes), items }
+            }
+            Operator::And(parts) => self.conjunction(parts, formula.span),
+            Operator::Within(inner, window) => {
+                let Typed { node, items } = self.formula(inner, false);
+                let window = self.window(window);
+                let span = self.add_span(window);
+                Typed { node: Node::Within(Box::new(node), self.timer(span, Timing::Window)), items }
+            }
             Operator::Repeat(inner, bounds) => {
                 let Typed { node, items } = self.formula(inner, false);
                 Typed { node: Node::Repeat(Box::new(node), *bounds, formula.span), items }
@@ -103,10 +127,19 @@ impl Checker<'_> {
         (0..schema.variants.len()).filter(|&kind| guess.is_none_or(|guess| guess == kind)).map(stand_in).collect()
     }
 
-    fn parts(&mut self, parts: &[Formula], join: impl FnOnce(Vec<Node>) -> Node) -> Typed {
+    fn parts(&mut self, parts: &[Formula]) -> (Vec<Node>, BTreeSet<Item>) {
         let (nodes, items): (Vec<_>, Vec<_>) =
             parts.iter().map(|part| self.formula(part, false)).map(|typed| (typed.node, typed.items)).unzip();
-        Typed { node: join(nodes), items: items.into_iter().flatten().collect() }
+        (nodes, items.into_iter().flatten().collect())
+    }
+
+    /// Under a projection the sides can take different events, and each must keep the `GAP`.
+    fn conjunction(&mut self, parts: &[Formula], span: Span) -> Typed {
+        let (mut nodes, items) = self.parts(parts);
+        if let Some(gap) = self.gap.map(|gap| self.symbols.timers[gap].span) {
+            nodes = nodes.into_iter().map(|side| Node::Lane(Box::new(side), self.timer(gap, Timing::Gap))).collect();
+        }
+        Typed { node: Node::And(nodes, span), items }
     }
 
     fn permutation(&mut self, steps: &[Formula], contiguous: bool, span: Span) -> Typed {
@@ -138,7 +171,11 @@ impl Checker<'_> {
         self.check_modes(steps, is_outermost);
         self.scopes.push(Scope::default());
         let mut checked = Vec::new();
-        for step in steps {
+        let closing = steps.iter().rposition(|step| step.mode != Mode::Forbidden).map_or(steps.len(), |last| last + 1);
+        for (index, step) in steps.iter().enumerate() {
+            let is_whole_wait = index == closing && index + 1 == steps.len();
+            let quiet = step.quiet.as_ref().filter(|_| !is_whole_wait).map(|quiet| self.span(quiet));
+            let quiet = quiet.map(|span| self.timer(span, Timing::Quiet));
             let is_forbidden = step.mode == Mode::Forbidden;
             let Typed { node, items } = if is_forbidden {
                 self.single(&step.formula, "NOT", step.marker)
@@ -151,6 +188,7 @@ impl Checker<'_> {
                 mode: step.mode,
                 node,
                 recalls: std::mem::take(&mut scope.recalls),
+                quiet,
             });
             if is_forbidden {
                 self.negated.extend(item::variables(&items).into_iter().map(str::to_owned));
@@ -159,7 +197,27 @@ impl Checker<'_> {
             }
             self.scopes.push(scope);
         }
+        if is_outermost && steps.iter().any(|step| step.mode == Mode::Required) {
+            self.absence = self.absence(&steps[closing..], &checked[closing..]);
+        }
         Typed { node: Node::Chain(checked), items: self.scopes.pop().unwrap_or_default().items }
+    }
+
+    fn absence(&mut self, steps: &[syntax::Step], checked: &[Step]) -> Option<Absence> {
+        let not = steps.last()?.marker;
+        let spans: Vec<_> = checked.iter().filter_map(|step| Some(self.symbols.timers[step.quiet?].span)).collect();
+        let wait = match steps {
+            [syntax::Step { quiet: Some(span), .. }] => Wait::Span(self.sized(span, "this span", "")),
+            _ if spans.is_empty() => Wait::Window,
+            _ => Wait::Spans(spans),
+        };
+        if let (Wait::Spans(_), Some(open)) = (&wait, steps.iter().find(|step| step.quiet.is_none())) {
+            self.error(
+                open.marker,
+                "another closing `NOT` has a `FOR`, which says when the match is reported; give this one a `FOR` too",
+            );
+        }
+        Some(Absence { not, wait })
     }
 
     fn check_modes(&mut self, steps: &[syntax::Step], is_outermost: bool) {
@@ -177,9 +235,7 @@ impl Checker<'_> {
                 continue;
             } else if after.iter().any(|step| step.mode == Mode::Optional) {
                 self.error(step.marker, "only optional steps follow this `NOT`; make one required, or write the two cases as separate queries");
-            } else if is_outermost {
-                self.absence = Some(step.marker);
-            } else {
+            } else if !is_outermost {
                 self.error(step.marker, "only the outermost chain may end in `NOT`; add a step after it, or move it to the end of the query");
             }
         }

@@ -69,7 +69,9 @@ fn begins_with_next(formula: &Formula) -> bool {
 }
 
 fn not_before_next(steps: &[Step]) -> Option<Warning> {
-    let is_idle = |pair: &&[Step]| pair[0].mode == Mode::Forbidden && begins_with_next(&pair[1].formula);
+    let is_idle = |pair: &&[Step]| {
+        pair[0].mode == Mode::Forbidden && pair[0].quiet.is_none() && begins_with_next(&pair[1].formula)
+    };
     let message = "this `NOT` forbids nothing, since the `NEXT` after it can start at once and pass any event by; for `A ; NOT N ; NEXT(B)`, write `A ; NOT (N OR B) ; B`";
     let span = steps.windows(2).find(is_idle)?[0].marker;
     Some(Warning { lint: Lint::NotBeforeNext, span, message: message.to_owned() })

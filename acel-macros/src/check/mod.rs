@@ -13,6 +13,7 @@ mod lints;
 mod predicate;
 mod query;
 mod shape;
+mod timer;
 mod ty;
 mod written;
 
@@ -40,6 +41,7 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
             extras: Vec::new(),
             derivations: Vec::new(),
             spans: Vec::new(),
+            timers: Vec::new(),
             time: None,
             registers: Vec::new(),
             aggregates: Vec::new(),
@@ -58,9 +60,11 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         all_variables: schema.kind_names().map(str::to_owned).chain(source.variables.iter().cloned()).collect(),
         bound: BTreeMap::new(),
         absence: None,
+        gap: None,
         items: BTreeSet::new(),
     };
     checker.derivations(&source.clauses);
+    checker.gap(source);
     let mut warnings = Vec::new();
     let pattern = match &source.pattern {
         syntax::Pattern::Formula(formula) => {
@@ -77,7 +81,8 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         Pattern::Automaton(written) => written.count(variable),
     };
     let variables = checker.shapes(&checker.items.clone(), count, source.span);
-    let clauses = checker.clauses(&source.clauses, &variables);
+    let is_single = matches!(&pattern, Pattern::Formula(node) if node.length() == Count::ONE);
+    let clauses = checker.clauses(&source.clauses, &variables, is_single);
     let Checker { symbols, errors, .. } = checker;
     all_of(errors).map(|()| Query { symbols, pattern, variables, clauses, warnings, span: source.span })
 }
@@ -113,7 +118,8 @@ pub struct Checker<'a> {
     /// Where each variable is named, to point at when its events disagree.
     bound: BTreeMap<String, Span>,
     /// The closing `NOT`.
-    absence: Option<Span>,
+    absence: Option<formula::Absence>,
+    gap: Option<TimerId>,
     /// The items of the whole pattern.
     items: BTreeSet<Item>,
 }

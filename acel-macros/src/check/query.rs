@@ -14,6 +14,7 @@ pub type RegisterId = usize;
 pub type AggregateId = usize;
 pub type FunctionId = usize;
 pub type SpanId = usize;
+pub type TimerId = usize;
 
 pub struct Query<'a> {
     pub symbols: Symbols<'a>,
@@ -30,6 +31,7 @@ pub struct Symbols<'a> {
     pub extras: Vec<Extra>,
     pub derivations: Vec<Derivation>,
     pub spans: Vec<Window>,
+    pub timers: Vec<Timer>,
     /// The type of the timestamps, if the query uses them.
     pub time: Option<Ty>,
     pub registers: Vec<Register>,
@@ -101,8 +103,26 @@ pub struct Extra {
     pub name: String,
     pub ty: Ty,
     pub nullable: bool,
-    /// Its index in [`Symbols::derivations`].
-    pub derivation: usize,
+    pub supplier: Supplier,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Supplier {
+    /// An index into [`Symbols::derivations`].
+    Derivation(usize),
+    Time,
+    Position,
+}
+
+/// A register that holds a moment, and the span that runs from then.
+pub struct Timer {
+    pub register: RegisterId,
+    pub span: SpanId,
+    /// The attribute that is the present moment, and the function that tells if the span covers it.
+    pub clock: FieldId,
+    pub covers: FunctionId,
+    /// Whether its run cannot go on once the span is over.
+    pub is_deadline: bool,
 }
 
 /// One attribute of `LET`.
@@ -287,7 +307,11 @@ pub enum Pattern {
 pub enum Node {
     Event(Vec<(Kind, Item)>),
     Chain(Vec<Step>),
-    Permute { steps: Vec<Node>, contiguous: bool, span: Span },
+    Permute {
+        steps: Vec<Node>,
+        contiguous: bool,
+        span: Span,
+    },
     Or(Vec<Node>),
     And(Vec<Node>, Span),
     Repeat(Box<Node>, Bounds, Span),
@@ -295,6 +319,9 @@ pub enum Node {
     Filter(Box<Node>, Vec<Test>, Verdict),
     Agg(Box<Node>, Item, Vec<AggregateId>),
     Next(Box<Node>),
+    Within(Box<Node>, TimerId),
+    /// One side of an `AND`, which times its own gaps.
+    Lane(Box<Node>, TimerId),
 }
 
 pub struct Step {
@@ -303,6 +330,8 @@ pub struct Step {
     pub node: Node,
     /// What the step reads of the steps before it.
     pub recalls: Vec<Memory>,
+    /// How long a `NOT` lasts, unless that is up to the next step or the report.
+    pub quiet: Option<TimerId>,
 }
 
 /// A register that holds an attribute of a variable's latest event.
@@ -377,6 +406,9 @@ pub struct Transition {
 pub struct Clauses {
     pub partition: Vec<Key>,
     pub window: Option<Window>,
+    pub gap: Option<TimerId>,
+    /// The spans after a match's end that a closing `NOT … FOR` waits out.
+    pub quiet: Vec<SpanId>,
     pub strategy: Strategy,
     pub consume: bool,
     /// `CONSUME FOR`.

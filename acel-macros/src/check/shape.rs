@@ -112,9 +112,12 @@ impl Node {
                     if bounds.most == Some(1) { once.1 } else { twice.1 },
                 )
             }
-            Self::Relabel(inner, _) | Self::Filter(inner, ..) | Self::Agg(inner, ..) | Self::Next(inner) => {
-                inner.measure(special)
-            }
+            Self::Relabel(inner, _)
+            | Self::Within(inner, _)
+            | Self::Lane(inner, _)
+            | Self::Filter(inner, ..)
+            | Self::Agg(inner, ..)
+            | Self::Next(inner) => inner.measure(special),
         })
     }
 
@@ -139,9 +142,12 @@ impl Node {
             Self::Repeat(inner, bounds, _) if bounds.most != Some(1) => holds(inner, early) && holds(inner, late),
             Self::Relabel(inner, relabel) => inner.precedes(&early.before(relabel), &late.before(relabel)),
             Self::Agg(inner, created, _) if late.hold(created) && holds(inner, early) => true,
-            Self::Repeat(inner, ..) | Self::Filter(inner, ..) | Self::Agg(inner, ..) | Self::Next(inner) => {
-                inner.precedes(early, late)
-            }
+            Self::Repeat(inner, ..)
+            | Self::Within(inner, _)
+            | Self::Lane(inner, _)
+            | Self::Filter(inner, ..)
+            | Self::Agg(inner, ..)
+            | Self::Next(inner) => inner.precedes(early, late),
         }
     }
 }

@@ -73,6 +73,7 @@ impl Emitter<'_> {
         let (ambiguous, absence, gaps) = (program.is_ambiguous, program.absence.is_some(), program.has_gaps());
         let (holds, has_values) =
             (self.is_label(|label| !label.holds.is_empty()), self.is_label(|label| !label.stored().is_empty()));
+        let (expiry, waits_from_end) = (self.expiry(), !self.query.clauses.quiet.is_empty());
         let (identity, outputs) = (self.register_identity(&registers), self.output_identity());
         quote! {
             #(#declarations)*
@@ -85,6 +86,7 @@ impl Emitter<'_> {
                 const SELECTION: #rt::Selection = #rt::Selection::#selection;
                 const AMBIGUOUS: bool = #ambiguous;
                 const ABSENCE: bool = #absence;
+                const WAITS_FROM_END: bool = #waits_from_end;
                 const GAPS: bool = #gaps;
                 const WAKES: &'static [u64] = &[#(#wakes),*];
                 const RELEVANT: u64 = #relevant;
@@ -108,6 +110,7 @@ impl Emitter<'_> {
                     match state { #(#states => { #steps })* _ => {} }
                 }
 
+                #expiry
                 #identity
                 #outputs
             }
@@ -233,10 +236,19 @@ impl Emitter<'_> {
         let (may_forbid, forbids) = (self.is_kind(&kinds), self.body(&registers).cond(&absence));
         let storage = if self.program.absence.is_some() { quote!(S) } else { quote!(#rt::Fixed<0>) };
         let values = (!self.values().is_empty()).then(|| quote!(data.values = #rt::Clone::clone(values);));
+        let (parameters, spans) =
+            (self.parameters(), self.query.clauses.quiet.iter().map(|&span| self.spans_moments(span)));
+        let quiet = (!self.query.clauses.quiet.is_empty()).then(|| {
+            quote! {
+                #[inline]
+                fn is_quiet(parameters: &#parameters, then: #rt::Stamp<Self>, now: #rt::Stamp<Self>) -> bool { #(#spans)||* }
+            }
+        });
         quote! {
             impl #rt::Recording for #marker {
                 type Absences<S: #rt::Storage> = #storage;
 
+                #quiet
                 #[inline]
                 fn with_values(mut data: __AcelData, values: &__AcelValues) -> __AcelData { #values data }
                 #[inline]

@@ -23,11 +23,20 @@ impl Emitter<'_> {
     pub(super) fn stage(&self) -> Stage {
         let (rt, marker, parameters, clauses) = (&self.rt, &self.marker, self.parameters(), &self.query.clauses);
         let derivations = &self.query.symbols.derivations;
-        if derivations.is_empty() && clauses.pause.is_none() {
+        if self.query.symbols.extras.is_empty() && clauses.pause.is_none() {
             return Stage { declarations: quote!(), stage: quote!(()), derived: quote!(()), underived: quote!() };
         }
         let names: Vec<_> = (0..derivations.len()).map(|id| format_ident!("d{id}")).collect();
         let types = derivations.iter().map(|derivation| self.ty(&derivation.call.output()));
+        let bare = Stage {
+            declarations: quote!(pub struct __AcelDerived { position: u64, #(#names: #rt::Option<#types>,)* }),
+            stage: quote!(()),
+            derived: quote!(__AcelDerived),
+            underived: quote!(__AcelDerived { position: at, #(#names: #rt::None,)* }),
+        };
+        if derivations.is_empty() && clauses.pause.is_none() {
+            return bare;
+        }
         let impls = derivations.iter().enumerate().map(|(id, derivation)| self.derivation(id, derivation));
         let markers = (0..derivations.len()).map(|id| format_ident!("__AcelLet{id}"));
         let lets = markers.rfold(quote!(()), |rest, own| quote!(#rt::Let<#own<Self>, #rest, S>));
@@ -41,8 +50,9 @@ impl Emitter<'_> {
                 fn is_paused(parameters: &#parameters, then: #rt::Time<Self>, now: #rt::Time<Self>) -> bool { #covers }
             }
         });
+        let derived = &bare.declarations;
         let declarations = quote! {
-            pub struct __AcelDerived { #(#names: #rt::Option<#types>,)* }
+            #derived
             #key
             #(#impls)*
 
@@ -52,12 +62,7 @@ impl Emitter<'_> {
                 #pause
             }
         };
-        Stage {
-            declarations,
-            stage: quote!(#rt::History<Self, S>),
-            derived: quote!(__AcelDerived),
-            underived: quote!(__AcelDerived { #(#names: #rt::None,)* }),
-        }
+        Stage { declarations, stage: quote!(#rt::History<Self, S>), ..bare }
     }
 
     /// Whether a span, if there is one, reaches from `then` to `now`.

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 
 use super::{Emitter, number};
 use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
-use crate::check::{Call, Fold, Function, Holds, RegisterId, Value};
+use crate::check::{Call, Fold, Function, Holds, RegisterId, Supplier, Value};
 use crate::schema::FieldId;
 
 /// The most distinct values that a register holds without an allocator.
@@ -61,8 +61,15 @@ impl<'a> Emitter<'a> {
             let getter = format_ident!("__acel_get_{field}");
             return quote!(event.#getter());
         };
-        let name = format_ident!("d{}", extra.derivation);
-        quote!(event.derived.#name.as_ref())
+        let rt = &self.rt;
+        match extra.supplier {
+            Supplier::Time => quote!(#rt::Some(event.__acel_time())),
+            Supplier::Position => quote!(#rt::Some(&event.derived.position)),
+            Supplier::Derivation(id) => {
+                let name = format_ident!("d{id}");
+                quote!(event.derived.#name.as_ref())
+            }
+        }
     }
 
     pub(super) fn is_kind(&self, kinds: &Kinds) -> TokenStream {

@@ -5,6 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::Emitter;
+use super::ops::register;
 use crate::check::{Function, SpanId, Window};
 use crate::plan::Plan;
 
@@ -83,13 +84,53 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether a span reaches from the moment `then` to the moment `now`.
+    pub(super) fn spans_moments(&self, id: SpanId) -> TokenStream {
+        let (rt, span) = (&self.rt, span_name(id));
+        let clock = if self.query.symbols.spans[id].in_events { quote!(at) } else { quote!(time) };
+        quote!(#rt::covers(#span(parameters), then.#clock, now.#clock))
+    }
+
+    /// The items that tell when a run's `GAP`, or the window of a part, is over.
+    pub(super) fn expiry(&self) -> Option<TokenStream> {
+        let (rt, parameters, symbols) = (&self.rt, self.parameters(), &self.query.symbols);
+        let deadlines = self.program.deadlines(symbols);
+        let has_passed = deadlines.iter().map(|timer| {
+            let (span, register) = (span_name(timer.span), register(timer.register));
+            let moments = if symbols.spans[timer.span].in_events {
+                quote!(then, now.at)
+            } else {
+                quote!(#rt::Some(then), now.time)
+            };
+            quote!(registers.#register.is_some_and(|then| !#rt::covers(#span(parameters), #moments)))
+        });
+        (!deadlines.is_empty()).then(|| {
+            quote! {
+                const HAS_DEADLINES: bool = true;
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn is_expired(parameters: &#parameters, registers: &__AcelRegisters, now: #rt::Stamp<Self>) -> bool {
+                    #(#has_passed)||*
+                }
+            }
+        })
+    }
+
     pub(super) fn spans(&self) -> TokenStream {
         let (rt, parameters) = (&self.rt, self.parameters());
         let span = |(id, span): (SpanId, &Window)| {
             let (name, (ty, value)) = (span_name(id), self.sliding(span));
+            let covers = format_ident!("__acel_covers_{id}");
+            let (moment, stamp) =
+                if span.in_events { (quote!(u64), quote!()) } else { (self.time(), quote!(#rt::Some)) };
             quote! {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn #name(__acel_parameters: &#parameters) -> #rt::Result<#ty, #rt::Error> { #value }
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn #covers(parameters: &#parameters, then: #moment, now: #moment) -> bool {
+                    #rt::covers(#name(parameters), #stamp(then), #stamp(now))
+                }
             }
         };
         self.query.symbols.spans.iter().enumerate().map(span).collect()

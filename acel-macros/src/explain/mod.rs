@@ -56,7 +56,10 @@ pub fn explain(header: &Header, query: &Query<'_>, program: &Program, plan: &Pla
         let _ = writeln!(text, "  {} -> {}: {}", state_name(*from), state_name(*to), lines.join("; "));
     }
     if let Some(absence) = &program.absence {
-        let _ = writeln!(text, "then, until the window ends, no event that is {}", describer.cond(absence));
+        let spans: Vec<_> = query.clauses.quiet.iter().map(|&span| symbols.spans[span].size.text.as_str()).collect();
+        let wait =
+            if spans.is_empty() { "until the window ends".to_owned() } else { format!("for {}", spans.join(" and ")) };
+        let _ = writeln!(text, "then, {wait}, no event that is {}", describer.cond(absence));
     }
 
     Explanation {

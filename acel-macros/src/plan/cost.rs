@@ -3,7 +3,7 @@
 use syn::Error;
 
 use super::{Passing, Plan, Trellis, passing, ranks_next};
-use crate::automaton::{Edge, FINAL, Op, Program};
+use crate::automaton::{Edge, FINAL, Op, Program, distances};
 use crate::check::{Holds, Query, RegisterId, Value};
 use crate::syntax::{Options, Strategy};
 use crate::table::Table;
@@ -23,10 +23,12 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
         Some(_) if !clauses.totals.is_empty() => Ok("bounded by the open windows and their keys"),
         Some(window) if window.in_events => Ok("bounded by the window"),
         Some(_) => Ok("bounded by the number of events in the window"),
+        None if is_timed_out(query, program, is_keyed) => Ok("bounded by the number of events that its spans cover"),
         None if is_endless => Err("a partial match can wait or go on for ever; add a `WITHIN`"),
         None if is_keyed && program.states > 2 => {
             Err("a partial match waits for ever for its key's next event; add a `WITHIN`")
         }
+        None if !clauses.quiet.is_empty() => Ok("bounded by the number of events that its spans cover"),
         None => Ok("bounded by the length of the pattern"),
     };
 
@@ -44,6 +46,29 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
         Plan::General | Plan::Totals(None) => of_frontier(query, program, is_endless),
     };
     Cost { grows_with, memory }
+}
+
+/// Whether `GAP` and the windows of parts end every run: each state that could wait for ever has a
+/// deadline, and each loop has one that it never restarts.
+fn is_timed_out(query: &Query<'_>, program: &Program, is_keyed: bool) -> bool {
+    let deadlines: Vec<RegisterId> = program.deadlines(&query.symbols).iter().map(|timer| timer.register).collect();
+    let is_timed =
+        |edge: &Edge| edge.to == FINAL || deadlines.iter().any(|id| program.actions[edge.action].keeps.contains(id));
+    if deadlines.is_empty() || (is_keyed && !program.edges.iter().all(is_timed)) {
+        return false;
+    }
+    let runs_on = |edge: &Edge, deadline: &RegisterId| {
+        let action = &program.actions[edge.action];
+        action.keeps.contains(deadline) && action.ops.iter().all(|op| op.written() != Some(*deadline))
+    };
+    let arcs = || program.edges.iter().map(|edge| (edge.from, edge.to));
+    program.working_states().all(|state| {
+        let onward = distances(program.states, state, arcs());
+        let back = distances(program.states, state, arcs().map(|(from, to)| (to, from)));
+        let looping: Vec<_> =
+            program.edges.iter().filter(|edge| onward[edge.from].is_some() && back[edge.to].is_some()).collect();
+        deadlines.iter().any(|deadline| looping.iter().all(|edge| runs_on(edge, deadline)))
+    })
 }
 
 /// The first register that deferred guards read, in the user's terms.
@@ -87,7 +112,8 @@ fn of_frontier(query: &Query<'_>, program: &Program, is_endless: bool) -> Option
     match unbounded_register(query, program) {
         Some(register) => {
             let (register, ranked) = (&query.symbols.registers[register], ranks_next(query, program));
-            let also = if ranked || program.absence.is_some() { ", for each start" } else { "" };
+            let also =
+                if ranked || (program.absence.is_some() && clauses.quiet.is_empty()) { ", for each start" } else { "" };
             let sets = if program.is_ambiguous {
                 "; several runs can give one match, so sets of these values are kept"
             } else {
@@ -99,7 +125,9 @@ fn of_frontier(query: &Query<'_>, program: &Program, is_endless: bool) -> Option
             "the number of waiting matches, since the closing `NOT` is tested against each one's own events".to_owned(),
         ),
         _ if !is_endless => None,
-        _ if program.absence.is_some() => Some(format!("{starts} a closing `NOT` keeps apart")),
+        _ if program.absence.is_some() && clauses.quiet.is_empty() => {
+            Some(format!("{starts} a closing `NOT` keeps apart"))
+        }
         _ if matches!(clauses.strategy, Strategy::First | Strategy::Last) && clauses.window.is_some() => {
             Some(format!("{starts} this `SELECT` keeps apart"))
         }

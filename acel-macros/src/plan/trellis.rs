@@ -46,6 +46,11 @@ pub enum Pick {
 
 pub fn trellis(query: &Query<'_>, program: &Program) -> Option<Trellis> {
     let symbols = &query.symbols;
+    // A log is freed by the window alone, and its absences fall due in the order of their starts.
+    let is_freed_by_timers = query.clauses.window.is_none() && !program.deadlines(symbols).is_empty();
+    if is_freed_by_timers || !query.clauses.quiet.is_empty() {
+        return None;
+    }
     let is_plain = matches!(query.clauses.strategy, Strategy::All | Strategy::Max) && !program.is_ambiguous;
     if let Some((run, lengths)) = collapse(symbols, program).filter(|_| is_plain)
         && lengths.longest.is_none_or(|longest| longest > MOST_UNROLLED)

@@ -75,6 +75,7 @@ pub struct Clauses {
     pub partition: Vec<Name>,
     pub derivations: Vec<Derivation>,
     pub within: Option<Window>,
+    pub gap: Option<Window>,
     pub select: Option<(Strategy, Span)>,
     pub consume: Option<Span>,
     /// `CONSUME FOR`.
@@ -127,6 +128,7 @@ macro_rules! operands {
             | KeepVariables(inner, _)
             | KeepAttributes(inner, ..)
             | Agg(inner, ..)
+            | Within(inner, _)
             | Next(inner) => vec![inner],
         }
     }};
@@ -169,6 +171,7 @@ pub enum Operator {
     KeepAttributes(Box<Formula>, Name, Attributes),
     Agg(Box<Formula>, Name, Vec<Assignment>),
     Next(Box<Formula>),
+    Within(Box<Formula>, Box<Window>),
 }
 
 #[derive(Default)]
@@ -190,6 +193,8 @@ pub struct Step {
     pub mode: Mode,
     /// The `NOT`, `?` or `*` that gave the step its mode.
     pub marker: Span,
+    /// `NOT … FOR`.
+    pub quiet: Option<Window>,
     pub formula: Formula,
 }
 

@@ -8,7 +8,7 @@ use super::cursor::Cursor;
 use super::size::{size, span, within};
 use super::{Clauses, Strategy, Window};
 
-pub const CLAUSES: [&str; 6] = ["PARTITION", "LET", "WITHIN", "SELECT", "CONSUME", "WINDOW"];
+pub const CLAUSES: [&str; 7] = ["PARTITION", "LET", "WITHIN", "GAP", "SELECT", "CONSUME", "WINDOW"];
 
 pub fn clauses(cursor: &mut Cursor) -> Result<Clauses> {
     let mut clauses = Clauses::default();
@@ -20,6 +20,7 @@ pub fn clauses(cursor: &mut Cursor) -> Result<Clauses> {
         clauses.derivations = cursor.commas(derivation)?;
     }
     clauses.within = within(cursor)?;
+    clauses.gap = span(cursor, "GAP")?;
     if cursor.eat("SELECT").is_some() {
         clauses.select = Some(strategy(cursor)?);
     }
@@ -40,7 +41,7 @@ pub fn clauses(cursor: &mut Cursor) -> Result<Clauses> {
         clauses.totals = Some((window, cursor.commas(assignment)?));
     }
     if ["FILTER", "SLIDE", "TOTAL"].iter().chain(&CLAUSES).any(|keyword| cursor.at(keyword)) {
-        let order = "clauses come once each, in this order: `FILTER`, `PARTITION BY`, `LET`, `WITHIN`, `SELECT`, `CONSUME`, `WINDOW … SLIDE … TOTAL`";
+        let order = "clauses come once each, in this order: `FILTER`, `PARTITION BY`, `LET`, `WITHIN`, `GAP`, `SELECT`, `CONSUME`, `WINDOW … SLIDE … TOTAL`";
         return Err(Error::new(cursor.span(), order));
     }
     cursor.finish("`;`, `:`, an operator or a clause")?;

@@ -40,6 +40,7 @@ pub const KEYWORDS: &[&str] = &[
     "LET",
     "OVER",
     "FOR",
+    "GAP",
 ];
 /// The first so many of them cannot be the name of an event type or a variable.
 const RESERVED: usize = 8;

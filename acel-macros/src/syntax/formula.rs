@@ -6,6 +6,7 @@ use syn::{Error, LitInt, Result};
 use super::aggregate::assignment;
 use super::cursor::{Cursor, MOST_NESTING, too_deep};
 use super::expression::expression;
+use super::size::{span, within};
 use super::{Attributes, Bounds, Condition, Formula, Mode, Operator, Step};
 
 impl Formula {
@@ -31,6 +32,22 @@ pub fn formula(cursor: &mut Cursor) -> Result<Formula> {
         }
     }
     Ok(formula)
+}
+
+/// A formula in parentheses, which may have a window of its own.
+fn enclosed(cursor: &mut Cursor) -> Result<Formula> {
+    let inner = formula(cursor)?;
+    let window = within(cursor)?;
+    if cursor.at("GAP") {
+        return Err(Error::new(
+            cursor.span(),
+            "`GAP` is a clause of the whole query; for two steps alone, write `(A ; B WITHIN span)`",
+        ));
+    }
+    match window {
+        Some(window) => Formula::new(window.keyword, Operator::Within(Box::new(inner), Box::new(window))),
+        None => Ok(inner),
+    }
 }
 
 fn joined(
@@ -119,7 +136,11 @@ fn step(cursor: &mut Cursor, contiguous: Option<Span>) -> Result<Step> {
         };
         formula = Formula::new(span, Operator::Repeat(Box::new(formula), Bounds { contiguous, least, most }))?;
     }
-    Ok(Step { contiguous, mode, marker, formula })
+    if mode != Mode::Forbidden && cursor.at("FOR") {
+        let message = "`FOR` follows a `NOT` step; for a condition that lasts, write `A ; NOT (the opposite) FOR span`";
+        return Err(Error::new(cursor.span(), message));
+    }
+    Ok(Step { contiguous, mode, marker, quiet: span(cursor, "FOR")?, formula })
 }
 
 fn bounds(cursor: &mut Cursor) -> Result<(usize, Option<usize>)> {
@@ -152,7 +173,7 @@ fn bounds(cursor: &mut Cursor) -> Result<(usize, Option<usize>)> {
 fn primary(cursor: &mut Cursor) -> Result<Formula> {
     let span = cursor.span();
     let operand =
-        |cursor: &mut Cursor| cursor.within(Delimiter::Parenthesis, "a formula in parentheses", formula).map(Box::new);
+        |cursor: &mut Cursor| cursor.within(Delimiter::Parenthesis, "a formula in parentheses", enclosed).map(Box::new);
     let takes_operand = matches!(cursor.peek(1), Some(TokenTree::Ident(word)) if !super::cursor::KEYWORDS.iter().any(|keyword| word == keyword))
         || cursor.is_group(1, Delimiter::Parenthesis);
     let operator = if cursor.is_group(0, Delimiter::Parenthesis) {

@@ -31,7 +31,7 @@ pub fn narrow(formula: &mut Formula, schema: &Schema) {
 fn filtered_chain(formula: &mut Formula) -> Option<&mut Vec<Step>> {
     match &mut formula.operator {
         Operator::Chain(steps) => Some(steps),
-        Operator::Filter(inner, _) => filtered_chain(inner),
+        Operator::Filter(inner, _) | Operator::Within(inner, _) => filtered_chain(inner),
         _ => None,
     }
 }

@@ -191,7 +191,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     pub fn stats(&self) -> Stats {
         let Census { live_keys, stored_events } =
-            self.cutoff().map(|cutoff| self.plan.census(&cutoff)).unwrap_or_default();
+            self.cutoff().map(|cutoff| self.plan.census(&self.parameters, &cutoff)).unwrap_or_default();
         let live_keys = live_keys.max(self.stage.survey(&self.parameters, self.time).0);
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }

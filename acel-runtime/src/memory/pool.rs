@@ -76,7 +76,6 @@ impl<T: Clone + Default, S: Storage> Pool<T, S> {
         length
     }
 
-    #[cfg(feature = "totals")]
     pub fn list(&self, first: u32) -> impl Iterator<Item = &T> {
         let cell = |cell: u32| self.cells.get(cell as usize);
         core::iter::successors(cell(first), move |(_, next)| cell(*next)).map(|(value, _)| value)

@@ -107,7 +107,7 @@ pub trait Plan<Q: Query>: Clone {
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
     fn consume(&mut self, _event: &Q::Event, _at: u64) {}
 
-    fn census(&self, cutoff: &Cutoff<Q::Window>) -> Census;
+    fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census;
 
     /// The earliest past position on which a later result can depend.
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;

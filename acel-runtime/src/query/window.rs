@@ -202,7 +202,8 @@ impl<W: Window<Time: Reads<C>>, C: Clock> Window for Timed<W, C> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: Moment<C>, now: Moment<C>) -> bool {
-        self.window.admits(Self::narrow(start), Self::narrow(now))
+        // The store of a closing `NOT … FOR` asks about moments in the past.
+        start.at > now.at || self.window.admits(Self::narrow(start), Self::narrow(now))
     }
 
     fn sizes(&self) -> W::Sizes {

@@ -56,12 +56,16 @@ pub fn evaluate(query: &Query, events: &[Ev]) -> Vec<Value> {
             }
         }
     }
-    partitions.values().flat_map(|events| Partition { query, events, clock: &clock }.results()).collect()
+    partitions
+        .values()
+        .flat_map(|own| Partition { query, events: own, stream: &events, clock: &clock }.results())
+        .collect()
 }
 
 struct Partition<'a> {
     query: &'a Query,
     events: &'a [Item],
+    stream: &'a [Item],
     clock: &'a [u64],
 }
 
@@ -100,11 +104,16 @@ impl Partition<'_> {
         end + 1 + self.events[end + 1..].iter().take_while(is_paused).count()
     }
 
+    fn matches_from(&self, start: usize) -> Vec<Match> {
+        let inside = self.events[start..].iter().take_while(|event| self.is_within(start, event.at)).count();
+        let substream = Substream { events: &self.events[..start + inside], all: self.events, gap: self.query.gap };
+        substream.matches(&self.query.formula, start, &Scope::new())
+    }
+
     fn selected(&self) -> Vec<Match> {
         let mut by_end = BTreeMap::<usize, Vec<Match>>::new();
         for start in 0..self.events.len() {
-            let inside = self.events[start..].iter().take_while(|event| self.is_within(start, event.at)).count();
-            for found in Substream(&self.events[..start + inside]).matches(&self.query.formula, start, &Scope::new()) {
+            for found in self.matches_from(start) {
                 by_end.entry(found.end).or_default().push(found);
             }
         }
@@ -136,8 +145,11 @@ impl Partition<'_> {
                 .collect();
         }
         let reported = |found: &Match| {
-            let at = (self.events[found.end].at..self.clock.len())
-                .find(|&at| !self.query.formula.waits() || !self.is_within(found.start, at))?;
+            let is_due = |&at: &usize| match found.quiet {
+                Some(quiet) => self.stream[at].time() > quiet,
+                None => !self.query.formula.waits() || !self.is_within(found.start, at),
+            };
+            let at = (self.events[found.end].at..self.clock.len()).find(is_due)?;
             Some(json!([at, self.describe(found)]))
         };
         matches.iter().filter_map(reported).collect()

@@ -6,8 +6,34 @@ use std::str::FromStr;
 
 use proc_macro2::{TokenStream, TokenTree};
 
-/// Whether `:` is before it, then `'!'`, `'?'` or `' '`.
-pub type Step = (bool, char, Formula);
+#[derive(Clone)]
+pub struct Step {
+    /// Whether `:` is before it.
+    pub contiguous: bool,
+    pub mode: Mode,
+    pub formula: Formula,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Required,
+    Optional { is_lazy: bool },
+    Forbidden { span: Option<u64> },
+}
+
+impl Step {
+    pub fn is_forbidden(&self) -> bool {
+        matches!(self.mode, Mode::Forbidden { .. })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Rounds {
+    pub contiguous: bool,
+    pub least: usize,
+    pub most: usize,
+    pub is_lazy: bool,
+}
 
 #[derive(Clone)]
 pub enum Formula {
@@ -15,7 +41,9 @@ pub enum Formula {
     Chain(Vec<Step>),
     Or(Box<Formula>, Box<Formula>),
     And(Box<Formula>, Box<Formula>),
-    Repeat(Box<Formula>, bool, usize, usize),
+    Repeat(Box<Formula>, Rounds),
+    /// The size, and whether it counts events.
+    Within(Box<Formula>, u64, bool),
     As(Box<Formula>, String),
     Filter(Box<Formula>, Condition),
     Keep(Box<Formula>, Vec<String>),
@@ -64,6 +92,7 @@ pub struct Query {
     pub derivations: Vec<Derivation>,
     /// The size, the slide, and whether they count events.
     pub window: Option<(u64, u64, bool)>,
+    pub gap: Option<u64>,
     pub select: String,
     pub consume: bool,
     pub pause: Option<u64>,
@@ -87,10 +116,14 @@ fn narrow(formula: &mut Formula, condition: Condition) -> Option<Condition> {
         }
         (Formula::Chain(steps), test @ Condition::Test(..)) => {
             let Condition::Test(variable, ..) = &test else { unreachable!() };
-            let Some((_, '!', step)) = steps.iter_mut().find(|step| step.2.variables().contains(variable)) else {
+            let Some(step) = steps
+                .iter_mut()
+                .find(|step| step.formula.variables().contains(variable))
+                .filter(|step| step.is_forbidden())
+            else {
                 return Some(test);
             };
-            *step = Formula::Filter(Box::new(step.clone()), test);
+            step.formula = Formula::Filter(Box::new(step.formula.clone()), test);
             None
         }
         (_, condition) => Some(condition),
@@ -148,36 +181,40 @@ impl Tokens {
     }
 
     fn step(&mut self, contiguous: bool) -> Step {
-        let mut mode = if self.eat("NOT") { '!' } else { ' ' };
-        let mut formula = self.primary();
+        let is_forbidden = self.eat("NOT");
+        let (mut mode, mut formula) = (Mode::Required, self.primary());
         loop {
             let is_run = self.peek(1).starts_with(['+', '*', '{']) && self.eat(":");
+            let is_lazy = self.peek(1) == "LAZY";
             if self.peek(0).starts_with(['?', '*']) {
-                mode = '?';
+                mode = Mode::Optional { is_lazy };
             }
+            let any = Rounds { contiguous: is_run, least: 1, most: usize::MAX, is_lazy };
             formula = if self.eat("AS") {
                 Formula::As(Box::new(formula), self.take())
             } else if self.eat("+") || self.eat("*") {
-                Formula::Repeat(Box::new(formula), is_run, 1, usize::MAX)
+                Formula::Repeat(Box::new(formula), any)
             } else if self.peek(0).starts_with('{') {
                 let mut bounds = self.group();
                 let least = bounds.take().parse().unwrap();
-                Formula::Repeat(
-                    Box::new(formula),
-                    is_run,
-                    least,
-                    if bounds.eat(",") { bounds.peek(0).parse().unwrap_or(usize::MAX) } else { least },
-                )
-            } else if self.eat("?") {
+                let most = if bounds.eat(",") { bounds.peek(0).parse().unwrap_or(usize::MAX) } else { least };
+                Formula::Repeat(Box::new(formula), Rounds { least, most, ..any })
+            } else if self.eat("?") || self.eat("LAZY") {
                 formula
             } else {
-                return (contiguous, mode, formula);
+                let mode = if is_forbidden { Mode::Forbidden { span: self.number_after("FOR") } } else { mode };
+                return Step { contiguous, mode, formula };
             };
         }
     }
 
     fn operand(&mut self) -> Box<Formula> {
-        Box::new(self.group().formula())
+        let mut inside = self.group();
+        let formula = Box::new(inside.formula());
+        match inside.number_after("WITHIN") {
+            Some(size) => Box::new(Formula::Within(formula, size, inside.eat("EVENTS"))),
+            None => formula,
+        }
     }
 
     fn primary(&mut self) -> Formula {
@@ -188,8 +225,8 @@ impl Tokens {
             "NEXT" => Formula::Next(self.operand()),
             "PERMUTE" => {
                 let Formula::Chain(steps) = self.group().chain() else { unreachable!() };
-                let contiguous = steps[steps.len() - 1].0;
-                orders(Vec::new(), &steps.into_iter().map(|(.., step)| (contiguous, ' ', step)).collect::<Vec<_>>())
+                let contiguous = steps[steps.len() - 1].contiguous;
+                orders(Vec::new(), &Vec::from_iter(steps.into_iter().map(|step| Step { contiguous, ..step })))
             }
             "AGG" => {
                 // An inner `AGG` has the shorter text, so its events come first.
@@ -277,6 +314,7 @@ impl Query {
             partition: Vec::new(),
             derivations: Vec::new(),
             window: None,
+            gap: None,
             select: "ALL".into(),
             consume: false,
             pause: None,
@@ -290,6 +328,7 @@ impl Query {
                     let slide = tokens.number_after("SLIDE").unwrap_or(size);
                     query.window = Some((size, slide, tokens.eat("EVENTS")));
                 }
+                "GAP" => query.gap = tokens.take().parse().ok(),
                 "SELECT" => query.select = tokens.take(),
                 "LET" => query.derivations = tokens.commas(Tokens::derivation),
                 "CONSUME" => (query.consume, query.pause) = (true, tokens.number_after("FOR")),

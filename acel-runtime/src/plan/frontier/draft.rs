@@ -5,20 +5,21 @@ use crate::Error;
 use crate::attribute::value::hash_with;
 use crate::memory::NIL;
 use crate::memory::storage::{Budget, Buffer, Storage};
-use crate::query::Enriched;
+use crate::query::{Enriched, Stamp};
 
 /// The event of a draft, and what it needs to know of the clock.
 pub struct Input<'a, A: Automaton> {
     pub parameters: &'a A::Parameters,
     pub event: &'a Enriched<'a, A>,
     pub at: u64,
+    pub now: Stamp<A>,
     /// The number of a run that starts here, if one may. Later starts have greater numbers.
     pub origin: Option<u64>,
 }
 
 impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     const SETS: bool = A::AMBIGUOUS || A::SELECTION.has_rivals();
-    const ORIGINS: bool = A::ABSENCE || A::SELECTION.is_ranked();
+    const ORIGINS: bool = (A::ABSENCE && !A::WAITS_FROM_END) || A::SELECTION.is_ranked();
 
     /// Fills `edges`, and gives each an empty past.
     pub fn draft(
@@ -46,8 +47,9 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             let (first_move, is_live) = (self.moves.len(), is_live(&self.groups[group].past));
             let mut member = self.groups[group].members;
             while member != NIL {
-                let state = self.members[member].state;
-                if is_live && (!after_gap || A::waits(state)) {
+                let super::Member { state, ref registers, .. } = self.members[member];
+                if is_live && (!after_gap || A::waits(state)) && !A::is_expired(input.parameters, registers, input.now)
+                {
                     self.moves_of(input, state, member, budget)?;
                 }
                 member = self.members.next(member);

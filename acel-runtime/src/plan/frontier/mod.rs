@@ -17,7 +17,7 @@ use crate::attribute::value::Hasher;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::{Budget, Buffer, Storage};
 use crate::memory::{Chains, NIL, Pool};
-use crate::query::{Enriched, Query};
+use crate::query::{Enriched, Query, Stamp};
 
 /// The target of a transition that completes a match.
 pub const ACCEPT: u32 = u32::MAX;
@@ -60,6 +60,10 @@ pub trait Automaton: Query {
     const SELECTION: Selection;
     const AMBIGUOUS: bool;
     const ABSENCE: bool;
+    /// Whether the absence has a `FOR`, and so does not last as long as the window.
+    const WAITS_FROM_END: bool;
+    /// Whether a register can hold the start of a `GAP`, or of the window of a part.
+    const HAS_DEADLINES: bool = false;
     /// Whether an event that the index files under another key can end a run.
     const GAPS: bool;
     /// For each state, the event types that do anything but pass it by, as bits of [`Self::kind`].
@@ -82,6 +86,12 @@ pub trait Automaton: Query {
         registers: &Self::Registers,
         take: impl FnMut(u32, Option<(Self::Registers, Output<Self::Values>)>),
     );
+
+    /// Whether a deadline has passed. Guards test that too, so this only frees a run early.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_expired(_: &Self::Parameters, _: &Self::Registers, _now: Stamp<Self>) -> bool {
+        false
+    }
 
     fn same_registers(left: &Self::Registers, right: &Self::Registers) -> bool;
     fn hash_registers(registers: &Self::Registers, hasher: &mut Hasher);
@@ -234,13 +244,22 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         &self.groups[group].past
     }
 
-    #[cfg(feature = "totals")]
     pub fn past_mut(&mut self, group: u32) -> &mut P {
         &mut self.groups[group].past
     }
 
-    pub fn newest(&self, runs: &Runs) -> Option<&P> {
-        if runs.is_empty() { None } else { Some(self.past(runs.first)) }
+    pub fn newest(&self, runs: &Runs) -> Option<u32> {
+        (!runs.is_empty()).then_some(runs.first)
+    }
+
+    /// Whether all of a group's own configurations have passed a deadline.
+    #[inline]
+    pub fn is_expired(&self, group: u32, parameters: &A::Parameters, now: Stamp<A>) -> bool {
+        if const { !A::HAS_DEADLINES } {
+            return false;
+        }
+        let mut own = self.members.list(self.groups[group].members).filter(|member| member.standing == Standing::Own);
+        own.all(|member| A::is_expired(parameters, &member.registers, now))
     }
 
     #[cfg(feature = "totals")]
@@ -283,10 +302,10 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     }
 
     /// The numbers of a key's live groups, and of their members.
-    pub fn census(&self, runs: &Runs, is_live: impl Fn(&P) -> bool) -> (usize, usize) {
+    pub fn census(&self, runs: &Runs, is_live: impl Fn(u32) -> bool) -> (usize, usize) {
         let (mut group, mut counts) = (runs.first, (0, 0));
         while group != NIL {
-            if is_live(&self.groups[group].past) {
+            if is_live(group) {
                 counts = (counts.0 + 1, counts.1 + self.members.length(self.groups[group].members));
             }
             group = self.groups.next(group);
@@ -323,10 +342,15 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     }
 
     /// Keeps the groups whose pasts pass.
+    #[cfg(feature = "totals")]
     pub fn retain(&mut self, runs: &mut Runs, mut keep: impl FnMut(&mut P) -> bool) {
+        self.retain_groups(runs, |frontier, group| keep(frontier.past_mut(group)));
+    }
+
+    pub fn retain_groups(&mut self, runs: &mut Runs, mut keep: impl FnMut(&mut Self, u32) -> bool) {
         let (mut previous, mut group) = (NIL, runs.first);
         while group != NIL {
-            if keep(&mut self.groups[group].past) {
+            if keep(self, group) {
                 (previous, group) = (group, self.groups.next(group));
                 continue;
             }

@@ -1,4 +1,6 @@
 //! Matches that wait for their window to pass without a forbidden event.
+//!
+//! With `NOT … FOR` they wait from their end instead. What is called a start here is then that end.
 
 use core::ops::Range;
 
@@ -23,6 +25,7 @@ struct Wait<T, R> {
     /// Its node is 0 once the matches are cancelled.
     past: Past<T>,
     registers: R,
+    since: T,
     same_start: Id,
     same_key: Id,
 }
@@ -31,7 +34,7 @@ struct Wait<T, R> {
 pub struct Absences<Q: Recording, S: Storage> {
     starts: Ring<Start<Stamp<Q>>, S>,
     waits: Ring<Wait<Stamp<Q>, Q::Registers>, S>,
-    /// The starts that left the window at the last tick, and the clock before that tick.
+    /// The starts that left the window at the last tick, and a clock at which their matches were in it.
     due: Range<Id>,
     last_live: Stamp<Q>,
     /// The next start and wait to report, and the node that was reported last.
@@ -60,22 +63,45 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
     }
 
     pub fn wait(&mut self, key: &mut Past<Stamp<Q>>, origin: Id, past: Past<Stamp<Q>>, registers: Q::Registers) {
-        let id = self.waits.push(Wait { past, registers, same_start: self.starts[origin].newest, same_key: key.node });
+        let origin = if Q::WAITS_FROM_END { self.starts.head - 1 } else { origin };
+        let Start { stamp: since, newest: same_start } = self.starts[origin];
+        let id = self.waits.push(Wait { past, registers, since, same_start, same_key: key.node });
         self.starts[origin].newest = id;
         *key = Past { node: id, start: if key.node != 0 && key.start > past.start { key.start } else { past.start } };
+    }
+
+    fn is_open(since: Stamp<Q>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
+        if Q::WAITS_FROM_END { Q::is_quiet(parameters, since, cutoff.now) } else { cutoff.admits(since) }
+    }
+
+    /// Whether a key may have a match that waits.
+    pub fn is_awaited(&self, key: &Past<Stamp<Q>>, cutoff: &Cutoff<Q::Window>) -> bool {
+        if Q::WAITS_FROM_END { key.node >= self.first_waiting() } else { key.is_live(cutoff) }
+    }
+
+    /// Waits from the end fall due in their own order.
+    fn first_waiting(&self) -> Id {
+        if self.due.end > self.starts.tail { self.starts[self.due.end - 1].newest + 1 } else { self.waits.tail }
+    }
+
+    /// The window as it was when the oldest waiting match ended. The store keeps what was in it then.
+    pub fn held_back(&self, cutoff: Cutoff<Q::Window>) -> Cutoff<Q::Window> {
+        let is_held = Q::WAITS_FROM_END && self.due.end < self.starts.head;
+        if is_held { Cutoff { now: self.starts[self.due.end].stamp, ..cutoff } } else { cutoff }
     }
 
     /// Cancels the waits of a key that an event forbids. Each leaves the key's list for good.
     pub fn cancel(
         &mut self,
         key: &mut Past<Stamp<Q>>,
+        parameters: &Q::Parameters,
         cutoff: &Cutoff<Q::Window>,
         forbids: impl Fn(&Q::Registers) -> bool,
     ) {
         let (mut previous, mut id) = (0, key.node);
         while id >= self.waits.tail {
             let wait = &mut self.waits[id];
-            let (next, is_open) = (wait.same_key, cutoff.admits(wait.past.start));
+            let (next, is_open) = (wait.same_key, Self::is_open(wait.since, parameters, cutoff));
             if is_open && !forbids(&wait.registers) {
                 previous = id;
             } else {
@@ -89,8 +115,11 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
     }
 
     pub fn expire(&mut self, cutoff: &Cutoff<Q::Window>, budget: &mut Budget) {
+        let first_waiting = if Q::WAITS_FROM_END { self.first_waiting() } else { self.waits.head };
         self.starts.tail = self.due.end;
-        while self.waits.len() > 0 && !cutoff.admits(self.waits[self.waits.tail].past.start) {
+        while self.waits.tail < first_waiting
+            && (Q::WAITS_FROM_END || !cutoff.admits(self.waits[self.waits.tail].since))
+        {
             let tail = self.waits.tail;
             self.waits[tail] = Wait::default();
             self.waits.tail += 1;
@@ -100,12 +129,14 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
     }
 
     pub fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
-        (self.waits.tail..self.waits.head).for_each(|id| self.waits[id].past.visit(cutoff, &mut visit));
+        let first = if Q::WAITS_FROM_END { self.first_waiting() } else { self.waits.tail };
+        (first..self.waits.head).for_each(|id| self.waits[id].past.visit(cutoff, &mut visit));
     }
 
     #[inline]
-    pub fn advance(&mut self, tick: &Tick<Q::Window>) -> bool {
-        let open = (self.due.end..self.starts.head).find(|&id| tick.cutoff.admits(self.starts[id].stamp));
+    pub fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>) -> bool {
+        let open =
+            (self.due.end..self.starts.head).find(|&id| Self::is_open(self.starts[id].stamp, parameters, &tick.cutoff));
         self.due = self.due.end..open.unwrap_or(self.starts.head);
         self.last_live = tick.previous;
         self.rewind();
@@ -136,6 +167,9 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
                 return None;
             }
             *wait = self.starts[*start].newest;
+            if Q::WAITS_FROM_END {
+                self.last_live = self.starts[*start].stamp;
+            }
             *start += 1;
         }
     }

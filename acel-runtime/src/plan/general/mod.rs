@@ -1,9 +1,11 @@
 //! The plan that runs every automaton: a frontier of groups, whose pasts are in the store.
 
 mod absence;
+mod live;
 pub mod store;
 
 use absence::Absences;
+use live::{Deadlines, Live, Rooted};
 
 use super::{Arrival, Census, Plan};
 use crate::Error;
@@ -11,9 +13,9 @@ use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Storage};
 use crate::memory::{Id, NIL};
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
-use crate::plan::general::store::{Need, Node, Past, Roots, Store, Stored};
-use crate::query::window::{Cutoff, Tick, Window};
-use crate::query::{Enriched, Keys, Stamp};
+use crate::plan::general::store::{Need, Node, Past, Store, Stored};
+use crate::query::window::{Cutoff, Tick};
+use crate::query::{Enriched, Stamp};
 
 /// An automaton whose outputs go into a store.
 pub trait Recording: Automaton + Stored {
@@ -21,101 +23,14 @@ pub trait Recording: Automaton + Stored {
     type Absences<S: Storage>: Storage;
 
     fn with_values(data: Self::Data, values: &Self::Values) -> Self::Data;
+    /// Whether a closing `NOT … FOR` still lasts after a match that ended `then`.
+    fn is_quiet(_: &Self::Parameters, _then: Stamp<Self>, _now: Stamp<Self>) -> bool {
+        false
+    }
+
     /// Whether the event's type is one that the closing `NOT` could match.
     fn may_forbid(event: &Enriched<'_, Self>) -> bool;
     fn forbids(parameters: &Self::Parameters, event: &Enriched<'_, Self>, registers: &Self::Registers) -> bool;
-}
-
-#[derive(Clone)]
-pub struct KeyState<Q: Recording> {
-    runs: Runs,
-    /// The newest match that waits for an absence, and the latest start of any.
-    waiting: Past<Stamp<Q>>,
-}
-
-impl<Q: Recording> Vacant for KeyState<Q> {
-    const VACANT: Self = Self { runs: Runs::VACANT, waiting: Past { node: 0, start: Q::Window::ORIGIN } };
-}
-
-impl<Q: Recording> KeyState<Q> {
-    fn is_consumed(&self, consumed: u64) -> bool {
-        Q::CONSUME && Q::INDEXED && self.runs.is_quiet_since(consumed)
-    }
-}
-
-/// Everything that links into the store.
-#[derive(Clone)]
-struct Live<Q: Recording, S: Storage> {
-    keys: Keys<Q, KeyState<Q>, S>,
-    frontier: Frontier<Q, S, Past<Stamp<Q>>>,
-    absences: Absences<Q, Q::Absences<S>>,
-    /// The position after the last match. With an index, `CONSUME` ends the runs of the other keys
-    /// only when those are next looked at.
-    consumed: u64,
-}
-
-impl<Q: Recording, S: Storage> Live<Q, S> {
-    fn is_live(&self, key: &KeyState<Q>, cutoff: &Cutoff<Q::Window>) -> bool {
-        let has_runs = self.frontier.census(&key.runs, |past| past.is_live(cutoff)).0 > 0;
-        key.waiting.is_live(cutoff) || (has_runs && !key.is_consumed(self.consumed))
-    }
-
-    /// The matches that the draft leaves waiting.
-    fn waits(&self) -> usize {
-        let accepting = self.frontier.edges.iter().filter(|edge| edge.accepts);
-        accepting.map(|edge| self.frontier.accepted(edge).len()).sum()
-    }
-}
-
-impl<Q: Recording, S: Storage> Roots<Q> for Live<Q, S> {
-    fn sweep(&mut self, cutoff: &Cutoff<Q::Window>, everything: bool, budget: &mut Budget) {
-        if Q::ABSENCE {
-            self.absences.expire(cutoff, budget);
-        }
-        self.keys.sweep(everything, budget, |key| {
-            if key.is_consumed(self.consumed) {
-                self.frontier.clear(&mut key.runs);
-            }
-            // One live group is proof enough, and the next event of the key drops the others.
-            if everything || !self.frontier.newest(&key.runs).is_some_and(|past| past.is_live(cutoff)) {
-                self.frontier.retain(&mut key.runs, |past| past.is_live(cutoff));
-            }
-            key.runs.is_empty() && !key.waiting.is_live(cutoff)
-        });
-    }
-
-    fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {
-        for slot in 0..self.keys.len() {
-            let key = self.keys.get_mut(slot);
-            if key.is_consumed(self.consumed) {
-                self.frontier.clear(&mut key.runs);
-            }
-            self.frontier.retain(&mut key.runs, |past| {
-                past.visit(cutoff, &mut visit);
-                true
-            });
-        }
-        if Q::ABSENCE {
-            self.absences.visit(cutoff, visit);
-        }
-    }
-
-    fn reserve(&mut self, need: &Need, budget: &mut Budget) -> Result<(), Error> {
-        self.frontier.reserve(budget)?;
-        if Q::ABSENCE {
-            self.absences.reserve(self.waits(), budget)?;
-        }
-        if need.key { self.keys.reserve(budget) } else { Ok(()) }
-    }
-
-    fn would_fit(&self, need: &Need, cutoff: &Cutoff<Q::Window>) -> bool {
-        let (mut keys, mut kept) = (0, (0, 0));
-        for slot in 0..self.keys.len() {
-            let (groups, members) = self.frontier.census(&self.keys.get(slot).runs, |past| past.is_live(cutoff));
-            (keys, kept) = (keys + usize::from(groups > 0), (kept.0 + groups, kept.1 + members));
-        }
-        self.frontier.would_fit(kept) && (!need.key || keys < self.keys.capacity())
-    }
 }
 
 /// What an event adds, beside the groups that are drafted in the frontier.
@@ -166,6 +81,19 @@ impl<Q: Recording, S: Storage> General<Q, S> {
         }
         let records = own_records + usize::from(marks > own_records);
         Need { nodes: marks + copies, heap_bytes: records * Q::heap_bytes(event), key: false }
+    }
+
+    fn free_room(
+        &mut self,
+        need: Need,
+        arrival: &Arrival<'_, Q>,
+        keeps_expired: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let previous = self.live.absences.held_back(arrival.tick.before()).now;
+        let deadlines = Deadlines { parameters: arrival.parameters, passed: arrival.tick.previous };
+        let mut roots = Rooted { live: &mut self.live, deadlines };
+        self.store.make_room(need, &mut roots, arrival.tick.cutoff, previous, keeps_expired, budget)
     }
 
     fn join(&mut self, leader: u32, past: Past<Stamp<Q>>, fresh: Id, cutoff: &Cutoff<Q::Window>) {
@@ -257,7 +185,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
         let usual = Need { nodes: 16, ..Need::default() };
         if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit / 2 {
-            let _ = self.store.make_room(usual, &mut self.live, tick.cutoff, tick.previous, true, budget);
+            let _ = self.free_room(usual, arrival, true, budget);
             lookup = self.find(event);
         }
         if let Ok(slot) = lookup
@@ -269,9 +197,9 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         if !Frontier::<Q, S, Past<Stamp<Q>>>::is_woken(&runs, event) {
             return Ok(Draft { lookup, need: None });
         }
-        let origin = if Q::ABSENCE { self.live.absences.next_origin() } else { tick.at };
+        let origin = if Q::ABSENCE && !Q::WAITS_FROM_END { self.live.absences.next_origin() } else { tick.at };
         let origin = tick.cutoff.admits(tick.cutoff.now).then_some(origin);
-        let input = Input { parameters: *parameters, event: *event, at: tick.at, origin };
+        let input = Input { parameters: *parameters, event: *event, at: tick.at, now: tick.cutoff.now, origin };
         self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
         let leaves_state = self.live.frontier.leaves_runs() || (Q::ABSENCE && self.live.waits() > 0);
         Ok(Draft { lookup, need: Some(Need { key: lookup.is_err() && leaves_state, ..self.need(event, tick) }) })
@@ -286,8 +214,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
-        let Tick { cutoff, previous, .. } = arrival.tick;
-        self.store.make_room(draft.need.unwrap_or_default(), &mut self.live, cutoff, previous, Q::ABSENCE, budget)
+        self.free_room(draft.need.unwrap_or_default(), &arrival, Q::ABSENCE, budget)
     }
 
     fn commit(&mut self, Draft { lookup, need }: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
@@ -298,12 +225,13 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
             && let Ok(slot) = lookup
         {
             let forbids = |registers: &Q::Registers| Q::forbids(parameters, event, registers);
-            self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, &tick.cutoff, forbids);
+            self.live.absences.cancel(&mut self.live.keys.get_mut(slot).waiting, parameters, &tick.cutoff, forbids);
         }
         if let Some(need) = need {
             self.store.spend(&need);
             let slot = lookup.map_or_else(|hash| need.key.then(|| self.live.keys.insert(hash, event)), Some);
-            if Q::ABSENCE && self.live.frontier.edges.iter().any(|edge| edge.source == NIL) {
+            let begins_wait = |edge: &Edge| if Q::WAITS_FROM_END { edge.accepts } else { edge.source == NIL };
+            if Q::ABSENCE && self.live.frontier.edges.iter().any(begins_wait) {
                 self.live.absences.open(tick.cutoff.now);
             }
             self.extend(slot, event, tick, budget);
@@ -318,8 +246,8 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     #[inline]
-    fn advance(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
-        Q::ABSENCE && self.live.absences.advance(tick)
+    fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
+        Q::ABSENCE && self.live.absences.advance(parameters, tick)
     }
 
     fn rewind(&mut self) {
@@ -335,8 +263,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         if const { !Q::ABSENCE } {
             return self.store.advance(cutoff).then(|| self.store.current());
         }
-        let cutoff = Cutoff { now: self.live.absences.last_live(), ..*cutoff };
-        while !self.store.advance(&cutoff) {
+        while !self.store.advance(&Cutoff { now: self.live.absences.last_live(), ..*cutoff }) {
             self.store.walk.begin(self.live.absences.next_due()?);
         }
         Some(self.store.current())
@@ -349,14 +276,14 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         }
     }
 
-    fn census(&self, cutoff: &Cutoff<Q::Window>) -> Census {
+    fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census {
         Census {
-            live_keys: self.live.keys.count(|key| self.live.is_live(key, cutoff)),
-            stored_events: self.store.kept(cutoff),
+            live_keys: self.live.keys.count(|key| self.live.is_live(key, parameters, cutoff)),
+            stored_events: self.store.kept(&self.live.absences.held_back(*cutoff)),
         }
     }
 
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
-        self.store.horizon(cutoff)
+        self.store.horizon(&self.live.absences.held_back(*cutoff))
     }
 }

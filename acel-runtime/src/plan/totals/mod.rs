@@ -282,7 +282,7 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         Some(Q::row(row.bounds, &row.key, &row.weight))
     }
 
-    fn census(&self, _: &Cutoff<Q::Window>) -> Census {
+    fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {
         Census { live_keys: self.keys.count(|ledger| !C::is_idle(ledger)), stored_events: 0 }
     }
 

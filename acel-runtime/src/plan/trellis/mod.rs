@@ -323,7 +323,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         }
     }
 
-    fn census(&self, cutoff: &Cutoff<Q::Window>) -> Census {
+    fn census(&self, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census {
         let mut census = Census::default();
         for key in 0..self.keys.len() {
             let stored = self.needed(key, cutoff).len();

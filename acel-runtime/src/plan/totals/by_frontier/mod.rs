@@ -127,7 +127,7 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         if !Frontier::<Q, Heap, Terms<Q::Tally>>::is_woken(&ledger.runs, event) {
             return false;
         }
-        let input = Input { parameters, event, at: tick.at, origin: pane.map(|_| tick.at) };
+        let input = Input { parameters, event, at: tick.at, now: tick.cutoff.now, origin: pane.map(|_| tick.at) };
         budget.overdraw(|budget| {
             self.frontier.draft(&ledger.runs, &input, |_| true, budget)?;
             self.frontier.reserve(budget)
