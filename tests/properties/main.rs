@@ -20,7 +20,7 @@ enum Room {
 type Named<'a> = (&'a str, Room, &'a dyn Fn() -> Push<'static>);
 
 /// The events that a matcher accepts, and its results.
-fn run((name, room, new): &Named<'_>, events: &[Ev]) -> (Vec<Ev>, Vec<String>) {
+fn run((name, room, new): &Named<'_>, events: &[Ev]) -> (Vec<Ev>, Vec<Value>) {
     let (mut push, mut accepted, mut found) = (new(), Vec::new(), Vec::new());
     for event in events.iter().map(Some).chain([None]) {
         match push(event) {
@@ -30,16 +30,34 @@ fn run((name, room, new): &Named<'_>, events: &[Ev]) -> (Vec<Ev>, Vec<String>) {
         }
         accepted.extend(event.cloned());
     }
-    (accepted, canonical(found))
+    (accepted, found)
+}
+
+/// Moves each result to the position at which it is expected, if it came no later.
+fn postpone(found: &mut [Value], expected: &[Value]) {
+    for result in found {
+        let is_it =
+            |latest: &&Value| latest[1]["start"] == result[1]["start"] && latest[0].as_u64() >= result[0].as_u64();
+        result[0] = expected.iter().find(is_it).map_or(Value::Null, |latest| latest[0].clone());
+    }
 }
 
 /// A refused event must leave no trace, so the results are those of the events that were accepted.
-fn agree(matchers: &[Named<'_>], events: &[Ev], seed: u64, expected: impl Fn(&[Ev]) -> Vec<String>) -> usize {
+fn agree(
+    matchers: &[Named<'_>],
+    events: &[Ev],
+    seed: u64,
+    may_be_early: bool,
+    expected: impl Fn(&[Ev]) -> Vec<Value>,
+) -> usize {
     let whole = expected(events);
     for matcher in matchers {
-        let (accepted, found) = run(matcher, events);
+        let (accepted, mut found) = run(matcher, events);
         let expected = if accepted == events { whole.clone() } else { expected(&accepted) };
-        assert_eq!(found, expected, "{}, seed {seed}", matcher.0);
+        if may_be_early {
+            postpone(&mut found, &expected);
+        }
+        assert_eq!(canonical(found), canonical(expected), "{}, seed {seed}", matcher.0);
     }
     whole.len()
 }
@@ -51,7 +69,7 @@ fn check(text: &str, matchers: &[Named<'_>]) {
             break;
         }
         let events = stream(seed, if query.window.is_some() { 30 } else { 9 });
-        total += agree(matchers, &events, seed, |events| canonical(oracle::evaluate(&query, events)));
+        total += agree(matchers, &events, seed, query.select == "GREEDY", |events| oracle::evaluate(&query, events));
     }
     assert!(total > 0, "no stream had a result");
 
@@ -59,13 +77,14 @@ fn check(text: &str, matchers: &[Named<'_>]) {
     if let [others @ .., general] = matchers
         && (query.window.is_some() || text.contains("SELECT") && !text.contains("MAX"))
     {
-        agree(others, &stream(400, 250), 400, |events| run(general, events).1);
+        agree(others, &stream(400, 250), 400, false, |events| run(general, events).1);
     }
 }
 
-/// As a constant, it spares the compiler a second copy of the general plan.
+/// As a constant, it spares the compiler a second copy of the general plan or of the greedy one,
+/// which takes its place.
 const fn is_general(explanation: acel::Explanation) -> bool {
-    matches!(explanation.text().as_bytes().split_at("Chosen over Ev\n  plan: ".len()).1, [b'g', b'e', b'n', ..])
+    matches!(explanation.text().as_bytes().split_at("Chosen over Ev\n  plan: ".len()).1, [b'g', ..])
 }
 
 /// Lists a push's results by `for_each`, or as owned matches.
@@ -160,6 +179,7 @@ macro_rules! properties {
     (@fixed) => { pushing!(Chosen::fixed::<12>(), borrowed) };
 }
 
+mod greedy;
 mod incidents;
 mod index;
 mod plans;

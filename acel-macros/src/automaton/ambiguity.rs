@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::equality::{holdings, same_holdings, same_label};
 use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, Program, State, Transition, distances};
 use crate::check::{AggregateId, Query, Symbols, Value};
+use crate::syntax::Strategy;
 
 /// The most pairs of transitions to look at before assuming the worst.
 const MOST_PAIRS: usize = 400_000;
@@ -89,6 +90,11 @@ pub fn late_aggregates(query: &Query<'_>, automaton: &Automaton) -> BTreeSet<Agg
     }
     if needed.is_empty() {
         return BTreeSet::new();
+    }
+
+    // Only one run from each start gives a match.
+    if query.clauses.strategy == Strategy::Greedy {
+        return (0..symbols.aggregates.len()).filter(|&id| needed.contains(&symbols.aggregates[id].group)).collect();
     }
 
     let is_totalled = |variable: &String, name: &String| {

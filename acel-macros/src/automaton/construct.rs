@@ -1,16 +1,19 @@
 //! One construction for each operator.
+//!
+//! Each keeps the transitions of a state in the order in which `SELECT GREEDY` prefers them. So a
+//! state's skips come last.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 use proc_macro2::Span;
 use syn::Result;
 
 use super::equality::{holdings, same_holdings};
-use super::filter::{filter, fold, remember};
+use super::filter::{filter, fold};
 use super::written::translate;
 use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, timer, too_large};
-use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Step, Symbols, Timer, Value};
-use crate::syntax::{Bounds, Mode};
+use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Symbols, Timer, Value};
+use crate::syntax::{Bounds, Strategy};
 
 pub const MOST_TRANSITIONS: usize = 20_000;
 /// The most steps of work in all, which keeps a refusal quick.
@@ -19,7 +22,8 @@ const MOST_WORK: usize = 600_000;
 /// The automaton, and the events that a closing `NOT` forbids.
 pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
     let gap = query.clauses.gap.map(|gap| &query.symbols.timers[gap]);
-    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None, gap };
+    let is_greedy = query.clauses.strategy == Strategy::Greedy;
+    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None, gap, is_greedy };
     let automaton = match &query.pattern {
         Pattern::Formula(node) => builder.node(node)?,
         Pattern::Automaton(written) => translate(&query.symbols, written),
@@ -27,25 +31,26 @@ pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
     Ok((automaton, builder.absence))
 }
 
-struct Builder<'a> {
-    symbols: &'a Symbols<'a>,
+pub(super) struct Builder<'a> {
+    pub(super) symbols: &'a Symbols<'a>,
     /// What to blame for the size.
-    span: Span,
+    pub(super) span: Span,
     work: usize,
-    absence: Option<Cond>,
+    pub(super) absence: Option<Cond>,
     /// The timer of `GAP`, except inside a test of one event.
     gap: Option<&'a Timer>,
+    pub(super) is_greedy: bool,
 }
 
 impl Automaton {
-    const EMPTY: Self = Self { states: 2, transitions: Vec::new() };
+    pub(super) const EMPTY: Self = Self { states: 2, transitions: Vec::new() };
 
-    fn add_state(&mut self) -> State {
+    pub(super) fn add_state(&mut self) -> State {
         self.states += 1;
         self.states - 1
     }
 
-    fn endings(&mut self) -> impl Iterator<Item = &mut Transition> {
+    pub(super) fn endings(&mut self) -> impl Iterator<Item = &mut Transition> {
         self.transitions.iter_mut().filter(|transition| transition.to == FINAL)
     }
 
@@ -54,7 +59,7 @@ impl Automaton {
     }
 
     /// Whether an event matches this one-event automaton.
-    fn fires(&self) -> Vec<(Kinds, Vec<Op>)> {
+    pub(super) fn fires(&self) -> Vec<(Kinds, Vec<Op>)> {
         let mut by_ops = BTreeMap::<&Vec<Op>, Kinds>::new();
         self.transitions
             .iter()
@@ -63,7 +68,7 @@ impl Automaton {
     }
 }
 
-fn any_fires(transitions: &[(Kinds, Vec<Op>)]) -> Cond {
+pub(super) fn any_fires(transitions: &[(Kinds, Vec<Op>)]) -> Cond {
     Cond::any(transitions.iter().map(|(kinds, ops)| Cond::Fires(kinds.clone(), ops.clone())))
 }
 
@@ -77,7 +82,7 @@ impl Builder<'_> {
         }
     }
 
-    fn node(&mut self, node: &Node) -> Result<Automaton> {
+    pub(super) fn node(&mut self, node: &Node) -> Result<Automaton> {
         let automaton = match node {
             Node::Event(events) => {
                 let read = |(kind, item): &(_, Item)| Transition {
@@ -157,7 +162,7 @@ impl Builder<'_> {
     }
 
     /// A one-event formula whose event is looked at, and not taken.
-    fn test(&mut self, node: &Node) -> Result<Automaton> {
+    pub(super) fn test(&mut self, node: &Node) -> Result<Automaton> {
         let gap = self.gap.take();
         let automaton = self.node(node);
         self.gap = gap;
@@ -165,7 +170,13 @@ impl Builder<'_> {
     }
 
     /// Copies `part` into `whole`, entered from each of `entries` and leaving to each of `exits`.
-    fn graft(&mut self, whole: &mut Automaton, part: &Automaton, entries: &[State], exits: &[State]) -> Result<()> {
+    pub(super) fn graft(
+        &mut self,
+        whole: &mut Automaton,
+        part: &Automaton,
+        entries: &[State],
+        exits: &[State],
+    ) -> Result<()> {
         let offset = whole.states - 2;
         whole.states += part.states - 2;
         for transition in &part.transitions {
@@ -181,7 +192,7 @@ impl Builder<'_> {
     }
 
     /// Passes by every event on which none of `forbidden` fires.
-    fn skip(&self, automaton: &mut Automaton, from: State, to: State, forbidden: &[(Kinds, Vec<Op>)]) {
+    pub(super) fn skip(&self, automaton: &mut Automaton, from: State, to: State, forbidden: &[(Kinds, Vec<Op>)]) {
         let named = |kind: &usize, surely: bool| {
             forbidden.iter().any(|(kinds, ops)| kinds.contains(kind) && (ops.is_empty() || !surely))
         };
@@ -195,108 +206,21 @@ impl Builder<'_> {
         }
     }
 
-    /// A run waits in one state for each pair of steps that can be neighbours.
-    fn chain(&mut self, steps: &[Step]) -> Result<Automaton> {
-        let mut parts = Vec::<Automaton>::new();
-        for step in steps {
-            for (earlier, _) in parts
-                .iter_mut()
-                .zip(steps)
-                .filter(|(_, earlier)| earlier.mode != Mode::Forbidden && !step.recalls.is_empty())
-            {
-                for Transition { ops, items, .. } in &mut earlier.transitions {
-                    items.iter().for_each(|item| remember(ops, item, &step.recalls));
-                }
-            }
-            let mut part = if step.mode == Mode::Forbidden { self.test(&step.node)? } else { self.node(&step.node)? };
-            if let Some(quiet) = step.quiet {
-                let lasts = Op::Require(timer::covers(&self.symbols.timers[quiet]));
-                part.transitions.iter_mut().for_each(|transition| transition.ops.insert(0, lasts.clone()));
-            }
-            parts.push(part);
-        }
-
-        let mut chain = Automaton::EMPTY;
-        let (mut entries, mut recalled) = (vec![Vec::new(); steps.len()], Vec::new());
-        let mut silences = BTreeMap::new();
-        let reachable = |from: usize| {
-            (from..steps.len()).take(1 + steps[from..].iter().take_while(|step| step.mode != Mode::Required).count())
-        };
-        reachable(0).for_each(|first| entries[first].push(INITIAL));
-        for index in (0..steps.len()).filter(|&index| steps[index].mode != Mode::Forbidden) {
-            let (mut exits, mut forbidden, mut quiet) = (Vec::new(), Vec::new(), Vec::new());
-            for next in reachable(index + 1) {
-                if steps[next].mode == Mode::Forbidden {
-                    forbidden.extend(parts[next].fires());
-                    quiet.extend(steps[next].quiet.map(|quiet| &self.symbols.timers[quiet]));
-                    continue;
-                }
-                let gap = chain.add_state();
-                if !steps[next].contiguous {
-                    self.skip(&mut chain, gap, gap, &forbidden);
-                }
-                entries[next].push(gap);
-                exits.push(gap);
-                silences.insert(gap, quiet.clone());
-            }
-            if steps[index + 1..].iter().all(|step| step.mode != Mode::Required) {
-                exits.push(FINAL);
-                if !forbidden.is_empty() {
-                    self.absence = Some(any_fires(&forbidden));
-                }
-            }
-            parts[index].endings().for_each(|ending| ending.ops.extend(quiet.iter().copied().map(timer::start)));
-            self.graft(&mut chain, &parts[index], &entries[index], &exits)?;
-            // What a closing `NOT` recalls outlives the chain.
-            recalled = steps[..=index].iter().flat_map(|step| &step.recalls).map(|memory| memory.register).collect();
-        }
-        for transition in chain.transitions.iter_mut().filter(|transition| transition.from != transition.to) {
-            for &quiet in silences.get(&transition.from).into_iter().flatten() {
-                transition.ops.insert(0, Op::Require(timer::covers(quiet).negated()));
-            }
-        }
-        chain.clear_at_end(recalled.iter().copied());
-        Ok(chain)
-    }
-
-    /// A run waits in one state for each set of steps that are left.
-    fn permutation(&mut self, parts: &[Automaton], contiguous: bool) -> Result<Automaton> {
-        let mut whole = Automaton::EMPTY;
-        let mut states = BTreeMap::from([(Vec::new(), FINAL)]);
-        let mut pending = VecDeque::from([(INITIAL, Vec::from_iter(0..parts.len()))]);
-        while let Some((from, left)) = pending.pop_front() {
-            for next in 0..left.len() {
-                let mut rest = left.clone();
-                let part = &parts[rest.remove(next)];
-                let to = *states.entry(rest).or_insert_with_key(|rest| {
-                    let state = whole.add_state();
-                    pending.push_back((state, rest.clone()));
-                    state
-                });
-                self.graft(&mut whole, part, &[from], &[to])?;
-            }
-            if from != INITIAL && !contiguous {
-                self.skip(&mut whole, from, from, &[]);
-            }
-        }
-        Ok(whole)
-    }
-
     /// One copy for each round up to the bound. Without an upper bound the last copy loops.
-    fn repeat(&mut self, body: &Automaton, Bounds { contiguous, least, most }: Bounds) -> Result<Automaton> {
+    fn repeat(&mut self, body: &Automaton, Bounds { contiguous, least, most, lazy }: Bounds) -> Result<Automaton> {
         let (mut repeated, mut entry, rounds) = (Automaton::EMPTY, INITIAL, most.unwrap_or(least));
+        let mut waits = Vec::new();
         for round in 1..=rounds {
             let (mut entries, mut exits) = (vec![entry], Vec::from_iter((round >= least).then_some(FINAL)));
             if Some(round) != most {
                 entry = repeated.add_state();
-                exits.push(entry);
+                exits.insert(if self.is_greedy && lazy.is_none() { 0 } else { exits.len() }, entry);
                 entries.extend((round == rounds).then_some(entry));
-                if !contiguous {
-                    self.skip(&mut repeated, entry, entry, &[]);
-                }
+                waits.extend((!contiguous).then_some(entry));
             }
             self.graft(&mut repeated, body, &entries, &exits)?;
         }
+        waits.into_iter().for_each(|state| self.skip(&mut repeated, state, state, &[]));
         Ok(repeated)
     }
 

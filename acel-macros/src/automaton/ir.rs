@@ -248,7 +248,7 @@ pub struct Edge {
 #[derive(Clone)]
 pub struct Program {
     pub states: usize,
-    /// Sorted.
+    /// Sorted by the state that they leave.
     pub edges: Vec<Edge>,
     pub actions: Vec<Action>,
     pub labels: Vec<Label>,

@@ -14,14 +14,19 @@ pub fn merge(states: usize, edges: Vec<Edge>) -> (usize, Vec<Edge>) {
         edges.into_iter().map(|edge| Edge { from: edge.to, to: edge.from, ..edge }).collect::<Vec<_>>()
     };
     let edges = flipped(by_past(states, edges, INITIAL));
-    let mut edges = flipped(by_past(states, edges, FINAL));
+    let (states, mut edges) = renumber(states, flipped(by_past(states, edges, FINAL)));
+    edges.sort();
+    (states, edges)
+}
 
+/// Numbers the states that are left from the start on. The edges of each keep their order.
+pub fn renumber(states: usize, mut edges: Vec<Edge>) -> (usize, Vec<Edge>) {
     let distance = distances(states, INITIAL, edges.iter().map(|edge| (edge.from, edge.to)));
     let mut order: Vec<State> = (2..states).filter(|&state| distance[state].is_some()).collect();
     order.sort_by_key(|&state| distance[state]);
     let number: BTreeMap<State, State> = [INITIAL, FINAL].into_iter().chain(order).zip(0..).collect();
     edges.iter_mut().for_each(|edge| (edge.from, edge.to) = (number[&edge.from], number[&edge.to]));
-    edges.sort();
+    edges.sort_by_key(|edge| edge.from);
     (number.len(), edges)
 }
 

@@ -5,6 +5,7 @@
 //! make the result cheaper to run without changing its matches.
 
 mod ambiguity;
+mod chain;
 mod construct;
 mod equality;
 mod filter;
@@ -26,6 +27,7 @@ pub use slice::depended_on;
 use syn::{Error, Result};
 
 use crate::check::{Fold, Query, Value};
+use crate::syntax::Strategy;
 
 /// The most distinct transition bodies. Each is a function for rustc to compile.
 const MOST_ACTIONS: usize = 2_000;
@@ -35,14 +37,17 @@ pub fn build(query: &Query<'_>) -> Result<Program> {
     let (mut automaton, absence) = construct::construct(query)?;
     let mut absence = absence.map(|absence| slice::condition(&absence).0);
     automaton.trim();
-    let index = index::extract(query, &mut automaton, &mut absence);
+    // A greedy run has a single past, and its rank among all runs of its partition.
+    let is_greedy = query.clauses.strategy == Strategy::Greedy;
+    let index = if is_greedy { index::Index::default() } else { index::extract(query, &mut automaton, &mut absence) };
     let late = ambiguity::late_aggregates(query, &automaton);
     let labelled = labels::label(query, &automaton, &late);
     let (edges, actions) = slice::slice(&automaton, &labelled, absence.as_ref(), &index.skips);
     if actions.len() > MOST_ACTIONS {
         return Err(too_large(query.span));
     }
-    let (states, edges) = merge::merge(automaton.states, edges);
+    let (states, edges) =
+        if is_greedy { merge::renumber(automaton.states, edges) } else { merge::merge(automaton.states, edges) };
 
     let labels::Labelled { labels, epilogue, whole, .. } = labelled;
     let mut program = Program {
@@ -58,7 +63,7 @@ pub fn build(query: &Query<'_>) -> Result<Program> {
         is_ambiguous: false,
         caps: BTreeMap::new(),
     };
-    program.is_ambiguous = ambiguity::is_ambiguous(symbols, &program);
+    program.is_ambiguous = !is_greedy && ambiguity::is_ambiguous(symbols, &program);
     program.caps = caps(query, &program);
     Ok(program)
 }

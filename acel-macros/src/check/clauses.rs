@@ -34,6 +34,14 @@ impl Checker<'_> {
         self.check_combination(clauses);
         let window = clauses.totals.as_ref().map(|(window, _)| window).or(clauses.within.as_ref());
         let mut window = window.map(|window| self.window(window));
+        match &clauses.until {
+            Some(until) if self.is_greedy => drop(self.has_variable(&self.items.clone(), &until.variable)),
+            Some(until) => self.error(
+                until.keyword,
+                "`CONSUME UNTIL` needs one match for each start; write `SELECT GREEDY` before it",
+            ),
+            None => {}
+        }
         let mut quiet = Vec::new();
         match self.absence.take().map(|absence| absence.wait) {
             // After one event, a span from the end is a window from the start.
@@ -52,6 +60,7 @@ impl Checker<'_> {
             strategy: clauses.select.map_or(Strategy::All, |(strategy, _)| strategy),
             consume: clauses.consume.is_some(),
             pause: clauses.pause.as_ref().map(|pause| self.span(pause)),
+            until: clauses.until.clone(),
             totals: assignments.iter().map(|assignment| self.total(assignment, variables)).collect(),
         }
     }
@@ -90,7 +99,7 @@ impl Checker<'_> {
                 "`TOTAL`"
             }
         };
-        if let Some((Strategy::First | Strategy::Last | Strategy::Max, span)) = clauses.select {
+        if let Some((Strategy::First | Strategy::Last | Strategy::Max | Strategy::Greedy, span)) = clauses.select {
             self.error(
                 span,
                 format!("{subject} does not combine with this strategy; write `SELECT NEXT`, or no `SELECT`"),

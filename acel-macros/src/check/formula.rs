@@ -65,6 +65,7 @@ impl Checker<'_> {
                 Typed { node: Node::Within(Box::new(node), self.timer(span, Timing::Window)), items }
             }
             Operator::Repeat(inner, bounds) => {
+                self.is_lazy(bounds.lazy);
                 let Typed { node, items } = self.formula(inner, false);
                 Typed { node: Node::Repeat(Box::new(node), *bounds, formula.span), items }
             }
@@ -135,6 +136,9 @@ impl Checker<'_> {
 
     /// Under a projection the sides can take different events, and each must keep the `GAP`.
     fn conjunction(&mut self, parts: &[Formula], span: Span) -> Typed {
+        if self.is_greedy {
+            self.error(span, "`SELECT GREEDY` has no order for the matches of `AND`; join the filters instead, as in `A+ FILTER A[p] AND A[q]`");
+        }
         let (mut nodes, items) = self.parts(parts);
         if let Some(gap) = self.gap.map(|gap| self.symbols.timers[gap].span) {
             nodes = nodes.into_iter().map(|side| Node::Lane(Box::new(side), self.timer(gap, Timing::Gap))).collect();
@@ -157,6 +161,13 @@ impl Checker<'_> {
             items.extend(typed.items);
         }
         Typed { node: Node::Permute { steps: nodes, contiguous, span }, items }
+    }
+
+    fn is_lazy(&mut self, lazy: Option<Span>) -> bool {
+        if let Some(span) = lazy.filter(|_| !self.is_greedy) {
+            self.error(span, "`LAZY` reverses a preference of `SELECT GREEDY`; add that, or remove `LAZY`");
+        }
+        lazy.is_some()
     }
 
     fn single(&mut self, formula: &Formula, keyword: &str, span: Span) -> Typed {
@@ -186,6 +197,7 @@ impl Checker<'_> {
             checked.push(Step {
                 contiguous: step.contiguous.is_some(),
                 mode: step.mode,
+                is_lazy: self.is_lazy(step.lazy),
                 node,
                 recalls: std::mem::take(&mut scope.recalls),
                 quiet,

@@ -29,7 +29,7 @@ pub use ty::{Form, Ty};
 
 use crate::schema::{Kind, Schema};
 use crate::suggest::advice;
-use crate::syntax::{self, Name, Source};
+use crate::syntax::{self, Name, Source, Strategy};
 
 pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
     if schema.variants.is_empty() {
@@ -61,6 +61,7 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
         bound: BTreeMap::new(),
         absence: None,
         gap: None,
+        is_greedy: matches!(source.clauses.select, Some((Strategy::Greedy, _))),
         items: BTreeSet::new(),
     };
     checker.derivations(&source.clauses);
@@ -74,7 +75,12 @@ pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
             checker.items = typed.items;
             Pattern::Formula(typed.node)
         }
-        syntax::Pattern::Automaton(written) => Pattern::Automaton(checker.automaton(written)),
+        syntax::Pattern::Automaton(written) => {
+            if let Some((Strategy::Greedy, span)) = source.clauses.select {
+                checker.error(span, "`GREEDY` follows the operators of a formula, and an automaton has none; write `SELECT NEXT`, `FIRST` or `MAX`");
+            }
+            Pattern::Automaton(checker.automaton(written))
+        }
     };
     let count = |variable: &str| match &pattern {
         Pattern::Formula(node) => node.count(&[variable].into()),
@@ -120,6 +126,7 @@ pub struct Checker<'a> {
     /// The closing `NOT`.
     absence: Option<formula::Absence>,
     gap: Option<TimerId>,
+    is_greedy: bool,
     /// The items of the whole pattern.
     items: BTreeSet<Item>,
 }

@@ -8,7 +8,7 @@ use syn::Expr;
 pub use super::item::Relabel;
 use super::{Form, Item, Shape, Ty, Value, View, Warning};
 use crate::schema::{FieldId, Kind, Schema};
-use crate::syntax::{Bounds, Mode, Strategy};
+use crate::syntax::{Bounds, Mode, Strategy, Until};
 
 pub type RegisterId = usize;
 pub type AggregateId = usize;
@@ -327,6 +327,7 @@ pub enum Node {
 pub struct Step {
     pub contiguous: bool,
     pub mode: Mode,
+    pub is_lazy: bool,
     pub node: Node,
     /// What the step reads of the steps before it.
     pub recalls: Vec<Memory>,
@@ -413,6 +414,7 @@ pub struct Clauses {
     pub consume: bool,
     /// `CONSUME FOR`.
     pub pause: Option<SpanId>,
+    pub until: Option<Until>,
     pub totals: Vec<Call>,
 }
 

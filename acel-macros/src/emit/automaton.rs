@@ -7,9 +7,9 @@ use quote::{format_ident, quote};
 
 use super::ops::register;
 use super::{Emitter, number};
-use crate::automaton::{Cond, FINAL, Kinds, Label, Registers, State, same_label};
-use crate::check::{Holds, Value};
-use crate::plan::ranks_next;
+use crate::automaton::{Action, Cond, FINAL, Kinds, Label, Registers, State, same_label};
+use crate::check::{Holds, RegisterId, Value};
+use crate::plan::{Plan, ranks_next};
 use crate::syntax::Strategy;
 
 /// Event types past the 63rd share a bit, which only costs them a look.
@@ -68,6 +68,7 @@ impl Emitter<'_> {
         let waiting = program.working_states().filter(|&state| program.passes_other_keys(state)).map(numbered);
         let selection = match self.query.clauses.strategy {
             Strategy::Next if ranks_next(self.query, program) => format_ident!("RankedNext"),
+            Strategy::Greedy => format_ident!("All"),
             strategy => format_ident!("{}", format!("{strategy:?}")),
         };
         let (ambiguous, absence, gaps) = (program.is_ambiguous, program.absence.is_some(), program.has_gaps());
@@ -138,16 +139,29 @@ impl Emitter<'_> {
 
     fn step(&self, state: State, registers: &Registers) -> TokenStream {
         let (rt, program, own) = (&self.rt, self.program, numbered(state));
-        let (stays, moves): (Vec<_>, Vec<_>) = program.leaving(state).partition(|(edge, _)| program.stays(edge));
-        let stays = self.body(registers).cond(&Cond::any(
-            stays.into_iter().map(|(_, action)| Cond::Fires(action.kinds.clone(), action.ops.clone())),
-        ));
-        let moves = moves.into_iter().map(|(edge, _)| {
+        let stay = |actions: &[&Action]| {
+            let fires = actions.iter().map(|action| Cond::Fires(action.kinds.clone(), action.ops.clone()));
+            let stays = self.body(registers).cond(&Cond::any(fires));
+            quote!(if #stays { take(#own, #rt::None); })
+        };
+        let (mut code, mut stays) = (TokenStream::new(), Vec::new());
+        for (edge, action) in program.leaving(state) {
+            if program.stays(edge) {
+                stays.push(action);
+                continue;
+            }
+            // A step that a projection hides stays too, and has its place in the order of preference.
+            if matches!(self.plan, Plan::Greedy) && !stays.is_empty() {
+                code.extend(stay(&std::mem::take(&mut stays)));
+            }
             let (action, to) = (format_ident!("__acel_action_{}", edge.action), numbered(edge.to));
             let to = if edge.to == FINAL { quote!(#rt::ACCEPT) } else { quote!(#to) };
-            quote!(if let change @ #rt::Some(_) = #action(parameters, event, registers) { take(#to, change); })
-        });
-        quote!(#(#moves)* if #stays { take(#own, #rt::None); })
+            code.extend(
+                quote!(if let change @ #rt::Some(_) = #action(parameters, event, registers) { take(#to, change); }),
+            );
+        }
+        code.extend(stay(&stays));
+        code
     }
 
     pub(super) fn hash(&self, value: &TokenStream) -> TokenStream {
@@ -155,23 +169,36 @@ impl Emitter<'_> {
         quote!((&&&#rt::Probe(#value)).feed(hasher);)
     }
 
+    /// Whether a register is the same in `left` and `right`.
+    pub(super) fn same_register(&self, id: RegisterId) -> TokenStream {
+        let (rt, name) = (&self.rt, register(id));
+        match self.query.symbols.registers[id].holds {
+            Holds::Flag => quote!(left.#name == right.#name),
+            Holds::Value(_) => quote!((&&#rt::Probe(left.#name.as_ref())).is_same(right.#name.as_ref())),
+            Holds::Fold(_) => quote!(left.#name.same(&right.#name)),
+        }
+    }
+
+    fn hash_register(&self, id: RegisterId) -> TokenStream {
+        let (rt, name) = (&self.rt, register(id));
+        match self.query.symbols.registers[id].holds {
+            Holds::Flag => self.hash(&quote!(#rt::Some(&registers.#name))),
+            Holds::Value(_) => self.hash(&quote!(registers.#name.as_ref())),
+            Holds::Fold(_) => [quote!(main), quote!(extra)]
+                .iter()
+                .map(|part| self.hash(&quote!(#rt::Some(&registers.#name.#part))))
+                .collect(),
+        }
+    }
+
     fn register_identity(&self, registers: &Registers) -> TokenStream {
         let rt = &self.rt;
-        let compare = |&id: &usize| {
-            let name = register(id);
-            match self.query.symbols.registers[id].holds {
-                Holds::Flag => (quote!(left.#name == right.#name), self.hash(&quote!(#rt::Some(&registers.#name)))),
-                Holds::Value(_) => (
-                    quote!((&&#rt::Probe(left.#name.as_ref())).is_same(right.#name.as_ref())),
-                    self.hash(&quote!(registers.#name.as_ref())),
-                ),
-                Holds::Fold(_) => {
-                    let parts = [quote!(#rt::Some(&registers.#name.main)), quote!(#rt::Some(&registers.#name.extra))];
-                    (quote!(left.#name.same(&right.#name)), parts.iter().map(|part| self.hash(part)).collect())
-                }
-            }
-        };
-        let (same, hash): (Vec<_>, Vec<TokenStream>) = registers.iter().map(compare).unzip();
+        // A greedy run also covers those that differ from it in an earlier deadline.
+        let deadlines =
+            if matches!(self.plan, Plan::Greedy) { self.program.deadlines(&self.query.symbols) } else { Vec::new() };
+        let hashed = registers.iter().filter(|&&id| deadlines.iter().all(|timer| timer.register != id));
+        let (same, hash) =
+            (registers.iter().map(|&id| self.same_register(id)), hashed.map(|&id| self.hash_register(id)));
         quote! {
             #[inline]
             fn same_registers(left: &__AcelRegisters, right: &__AcelRegisters) -> bool { true #(&& #same)* }

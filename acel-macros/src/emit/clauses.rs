@@ -79,6 +79,7 @@ impl Emitter<'_> {
         let plan = match self.plan {
             Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
+            Plan::Greedy => quote!(#rt::Greedy<Self, S>),
             Plan::Totals(None) => quote!(#rt::Totals<Self, #rt::ByFrontier<Self>>),
             Plan::Totals(Some(table)) => {
                 let weights = table.states.len() + 2;

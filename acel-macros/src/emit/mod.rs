@@ -3,6 +3,7 @@
 mod arms;
 mod automaton;
 mod clauses;
+mod greedy;
 mod history;
 mod kept;
 mod loops;
@@ -223,6 +224,7 @@ impl Emitter<'_> {
         match self.plan {
             Plan::Trellis(trellis) => self.trellis(trellis),
             Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
+            Plan::Greedy => [self.automaton(), self.greedy()].into_iter().collect(),
             Plan::Totals(Some(table)) => self.tallied(table),
             Plan::Totals(None) => self.automaton(),
         }

@@ -97,10 +97,13 @@ impl Emitter<'_> {
 
     /// The variables whose events must be searched for.
     pub(super) fn searched(&self) -> impl Iterator<Item = &String> {
+        let resumes_at = |name: &String| self.query.clauses.until.iter().any(|until| until.variable.text == *name);
         self.query
             .variables
             .iter()
-            .filter(move |(name, shape)| presence(shape) != Presence::Always || self.place(name).is_none())
+            .filter(move |(name, shape)| {
+                presence(shape) != Presence::Always || self.place(name).is_none() || resumes_at(name)
+            })
             .map(|(name, _)| name)
     }
 

@@ -2,7 +2,7 @@
 
 use syn::Error;
 
-use super::{Passing, Plan, Trellis, passing, ranks_next};
+use super::{Passing, Plan, Trellis, cohorts, passing, ranks_next};
 use crate::automaton::{Edge, FINAL, Op, Program, distances};
 use crate::check::{Holds, Query, RegisterId, Value};
 use crate::syntax::{Options, Strategy};
@@ -43,6 +43,7 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
     let grows_with = match plan {
         Plan::Trellis(trellis) => of_trellis(query, trellis),
         Plan::Totals(Some(table)) => of_counting(query, table),
+        Plan::Greedy => of_greedy(query, program, is_endless),
         Plan::General | Plan::Totals(None) => of_frontier(query, program, is_endless),
     };
     Cost { grows_with, memory }
@@ -105,6 +106,17 @@ fn of_counting(query: &Query<'_>, table: &Table) -> Option<String> {
         .any(|step| matches!(passing(&query.symbols, table, step), Passing::Scattered | Passing::Carried));
     let logarithm = if is_scanned { "" } else { "the logarithm of " };
     Some(format!("{logarithm}the number of distinct values of {remembered}, for each window that is open"))
+}
+
+fn of_greedy(query: &Query<'_>, program: &Program, is_endless: bool) -> Option<String> {
+    if let Some(register) = unbounded_register(query, program) {
+        return Some(format!("the number of distinct values of {}", query.symbols.registers[register].purpose));
+    }
+    let clauses = &query.clauses;
+    let drops_later_starts = clauses.consume && clauses.until.is_none() && clauses.window.is_none();
+    let is_constant = !is_endless || drops_later_starts || cohorts::are_few(program);
+    (!is_constant)
+        .then(|| "the number of waiting starts, where neighbours among them have got to different points".to_owned())
 }
 
 fn of_frontier(query: &Query<'_>, program: &Program, is_endless: bool) -> Option<String> {

@@ -1,5 +1,6 @@
 //! Picks the cheapest way to run an automaton, from its shape alone.
 
+mod cohorts;
 mod cost;
 mod totals;
 mod trellis;
@@ -16,6 +17,7 @@ use crate::table::{Anchor, Machine, Table, determinise};
 pub enum Plan {
     Trellis(Trellis),
     General,
+    Greedy,
     /// Without a table, the general plan's frontier is counted.
     Totals(Option<Table>),
 }
@@ -25,12 +27,15 @@ impl Plan {
         match self {
             Self::Trellis(trellis) => Some(&trellis.table),
             Self::Totals(table) => table.as_ref(),
-            Self::General => None,
+            Self::General | Self::Greedy => None,
         }
     }
 }
 
 pub fn choose(query: &Query<'_>, program: &Program, is_general: bool) -> Plan {
+    if query.clauses.strategy == Strategy::Greedy {
+        return Plan::Greedy;
+    }
     let has_totals = !query.clauses.totals.is_empty();
     let general = if has_totals { Plan::Totals(None) } else { Plan::General };
     if is_general || program.edges.is_empty() {

@@ -92,6 +92,7 @@ fn select(query: &Query<'_>, program: &Program, machine: &Machine) -> Option<Tre
         Some(Trellis { is_forward: true, starts, pick, ..trellis })
     };
     match strategy {
+        Strategy::Greedy => None,
         Strategy::All | Strategy::Max => whole(strategy),
         Strategy::Next if !machine.is_guarded() => whole(strategy),
         Strategy::Next => from_each(Starts::Unserved).filter(|_| program.absence.is_none()),

@@ -80,7 +80,16 @@ pub struct Clauses {
     pub consume: Option<Span>,
     /// `CONSUME FOR`.
     pub pause: Option<Window>,
+    pub until: Option<Until>,
     pub totals: Option<(Window, Vec<Assignment>)>,
+}
+
+/// `CONSUME UNTIL first(X)`, or `last(X)`.
+#[derive(Clone)]
+pub struct Until {
+    pub keyword: Span,
+    pub is_first: bool,
+    pub variable: Name,
 }
 
 /// One attribute of `LET`. The variable of its call is the source's type, or `_`.
@@ -107,6 +116,7 @@ pub enum Strategy {
     First,
     Last,
     Max,
+    Greedy,
 }
 
 pub struct Formula {
@@ -185,6 +195,7 @@ pub struct Bounds {
     pub contiguous: bool,
     pub least: usize,
     pub most: Option<usize>,
+    pub lazy: Option<Span>,
 }
 
 pub struct Step {
@@ -193,6 +204,8 @@ pub struct Step {
     pub mode: Mode,
     /// The `NOT`, `?` or `*` that gave the step its mode.
     pub marker: Span,
+    /// The `LAZY` after that `?` or `*`.
+    pub lazy: Option<Span>,
     /// `NOT … FOR`.
     pub quiet: Option<Window>,
     pub formula: Formula,

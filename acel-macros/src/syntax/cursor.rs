@@ -41,6 +41,8 @@ pub const KEYWORDS: &[&str] = &[
     "OVER",
     "FOR",
     "GAP",
+    "LAZY",
+    "UNTIL",
 ];
 /// The first so many of them cannot be the name of an event type or a variable.
 const RESERVED: usize = 8;

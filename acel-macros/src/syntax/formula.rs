@@ -110,7 +110,7 @@ fn permutation(cursor: &mut Cursor) -> Result<Operator> {
 fn step(cursor: &mut Cursor, contiguous: Option<Span>) -> Result<Step> {
     let (mut marker, negation) = (cursor.span(), cursor.eat("NOT"));
     let mut mode = if negation.is_some() { Mode::Forbidden } else { Mode::Required };
-    let mut formula = primary(cursor)?;
+    let (mut formula, mut step_lazy) = (primary(cursor)?, None);
     loop {
         let span = cursor.span();
         if cursor.eat("AS").is_some() {
@@ -119,28 +119,36 @@ fn step(cursor: &mut Cursor, contiguous: Option<Span>) -> Result<Step> {
         }
         let is_run = cursor.at(":+") || cursor.at(":*") || (cursor.at(":") && cursor.is_group(1, Delimiter::Brace));
         let contiguous = is_run && cursor.eat(":").is_some();
-        if cursor.at("?") || cursor.at("*") {
-            if mode == Mode::Forbidden {
-                return Err(Error::new(span, "a step under `NOT` cannot be optional"));
-            }
-            (mode, marker) = (Mode::Optional, span);
+        let is_optional = cursor.at("?") || cursor.at("*");
+        if is_optional && mode == Mode::Forbidden {
+            return Err(Error::new(span, "a step under `NOT` cannot be optional"));
         }
-        let (least, most) = if cursor.eat("?").is_some() {
-            continue;
+        let rounds = if cursor.eat("?").is_some() {
+            None
         } else if cursor.eat("+").or_else(|| cursor.eat("*")).is_some() {
-            (1, None)
+            Some((1, None))
         } else if cursor.is_group(0, Delimiter::Brace) {
-            cursor.within(Delimiter::Brace, "a count", bounds)?
+            Some(cursor.within(Delimiter::Brace, "a count", bounds)?)
         } else {
             break;
         };
-        formula = Formula::new(span, Operator::Repeat(Box::new(formula), Bounds { contiguous, least, most }))?;
+        let lazy = cursor.eat("LAZY");
+        if is_optional {
+            (mode, marker, step_lazy) = (Mode::Optional, span, lazy);
+        }
+        if let Some((least, most)) = rounds {
+            formula =
+                Formula::new(span, Operator::Repeat(Box::new(formula), Bounds { contiguous, least, most, lazy }))?;
+        }
+    }
+    if cursor.at("LAZY") {
+        return Err(Error::new(cursor.span(), "`LAZY` goes directly after a quantifier, as in `A+ LAZY AS X`"));
     }
     if mode != Mode::Forbidden && cursor.at("FOR") {
         let message = "`FOR` follows a `NOT` step; for a condition that lasts, write `A ; NOT (the opposite) FOR span`";
         return Err(Error::new(cursor.span(), message));
     }
-    Ok(Step { contiguous, mode, marker, quiet: span(cursor, "FOR")?, formula })
+    Ok(Step { contiguous, mode, marker, lazy: step_lazy, quiet: span(cursor, "FOR")?, formula })
 }
 
 fn bounds(cursor: &mut Cursor) -> Result<(usize, Option<usize>)> {

@@ -110,14 +110,15 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         let mut reading = Reading { parameters, event: &mut event, tick, trace: Trace { role, since: tick.at } };
         let derivation = stage.prepare(&mut reading, budget)?;
 
-        let arrival = Arrival { parameters, event: reading.event, tick: *tick };
-        let is_read = reading.trace.role & (UNREAD | PAUSED) == 0;
+        let may_start = reading.trace.role & PAUSED == 0;
+        let arrival = Arrival { parameters, event: reading.event, tick: *tick, may_start };
+        let is_read = reading.trace.role & UNREAD == 0 && (may_start || Q::Plan::<S>::HOLDS_MATCHES_BACK);
         let draft = if is_read { prepare(plan, &arrival, budget)? } else { None };
         let any = match draft {
             Some(draft) => plan.commit(draft, &arrival, budget),
             None => plan.advance(parameters, tick, budget),
         };
-        if Q::CONSUME && any {
+        if plan.has_consumed(any) {
             reading.trace.role |= PAUSING;
         }
         stage.commit(derivation, reading, budget);

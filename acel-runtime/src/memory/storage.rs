@@ -63,6 +63,11 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// For scratch space that is counted elsewhere, or not at all.
+    pub const fn unlimited() -> Self {
+        Self { limit: usize::MAX, used: 0 }
+    }
+
     pub fn check(&self, bytes: usize) -> Result<(), Error> {
         if bytes == 0 || self.used.saturating_add(bytes) <= self.limit {
             Ok(())

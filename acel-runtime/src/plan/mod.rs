@@ -1,16 +1,18 @@
-//! The steps of a push, and the three ways to run an automaton that share them.
+//! The steps of a push, and the four ways to run an automaton that share them.
 //!
 //! | plan | runs | a key has |
 //! |---|---|---|
 //! | [`trellis`] | a [`table`] of states that the compiler worked out | a log of its events |
 //! | [`general`] | any automaton, through a [`frontier`] of configurations | links into a shared graph |
-//! | `totals` | either | numbers of runs in place of their events |
+//! | [`greedy`] | any automaton, with its transitions in order of preference | a list of runs, each with one past |
+//! | `totals` | a table or a frontier | numbers of runs in place of their events |
 //!
 //! A push [prepares](prepare), which may fail and changes no result, and then commits, which cannot
 //! fail. That is how a refused event leaves no trace.
 
 pub mod frontier;
 pub mod general;
+pub mod greedy;
 pub mod table;
 #[cfg(feature = "totals")]
 pub mod totals;
@@ -36,6 +38,8 @@ pub struct Arrival<'a, Q: Query> {
     pub parameters: &'a Q::Parameters,
     pub event: &'a Enriched<'a, Q>,
     pub tick: Tick<Q::Window>,
+    /// False during a pause, which only a plan that holds matches back sees.
+    pub may_start: bool,
 }
 
 /// What a matcher holds at one moment.
@@ -90,6 +94,12 @@ pub trait Plan<Q: Query>: Clone {
         false
     }
 
+    /// Whether the last push, which had `any` results, consumed its partition.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_consumed(&self, any: bool) -> bool {
+        Q::CONSUME && any
+    }
+
     /// Goes to the first of the latest results, of which there is at least one.
     fn rewind(&mut self);
 
@@ -111,6 +121,12 @@ pub trait Plan<Q: Query>: Clone {
 
     /// The earliest past position on which a later result can depend.
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
+
+    /// Whether a replay should be given an event from the horizon on. It must not start again what
+    /// a match that began earlier has consumed.
+    fn needs(&self, _event: &Q::Event, _at: u64) -> bool {
+        true
+    }
 }
 
 /// Finds the event's key, works out what it needs, and reserves that.

@@ -110,6 +110,23 @@ impl Partition<'_> {
         substream.matches(&self.query.formula, start, &Scope::new())
     }
 
+    fn greedy(&self) -> Vec<Match> {
+        let (mut selected, mut start) = (Vec::new(), 0);
+        while start < self.events.len() {
+            let best = self.matches_from(start).into_iter().next();
+            let consumed = best.as_ref().filter(|_| self.query.consume).map_or(0, |best| {
+                let named = self.query.until.as_ref().and_then(|until| {
+                    let bag = best.bag(&until.variable);
+                    if until.function == "first" { bag.first() } else { bag.last() }.map(|event| event.at)
+                });
+                named.map_or_else(|| self.resumption(best.end), |at| self.events.partition_point(|event| event.at < at))
+            });
+            selected.extend(best);
+            start = consumed.max(start + 1);
+        }
+        selected
+    }
+
     fn selected(&self) -> Vec<Match> {
         let mut by_end = BTreeMap::<usize, Vec<Match>>::new();
         for start in 0..self.events.len() {
@@ -134,7 +151,7 @@ impl Partition<'_> {
     }
 
     fn results(&self) -> Vec<Value> {
-        let matches = self.selected();
+        let matches = if self.query.select == "GREEDY" { self.greedy() } else { self.selected() };
         if let Some((size, slide, _)) = self.query.window.filter(|_| !self.query.totals.is_empty()) {
             let closing =
                 |from: u64| self.clock.iter().position(|&time| time >= from + size).unwrap_or(self.clock.len());
@@ -145,6 +162,11 @@ impl Partition<'_> {
                 .collect();
         }
         let reported = |found: &Match| {
+            // A greedy match is reported by the end of its window at the latest.
+            if self.query.select == "GREEDY" {
+                let at = (self.events[found.end].at..self.clock.len()).find(|&at| !self.is_within(found.start, at));
+                return Some(json!([at.unwrap_or(self.clock.len()), self.describe(found)]));
+            }
             let is_due = |&at: &usize| match found.quiet {
                 Some(quiet) => self.stream[at].time() > quiet,
                 None => !self.query.formula.waits() || !self.is_within(found.start, at),

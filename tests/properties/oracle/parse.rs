@@ -96,6 +96,8 @@ pub struct Query {
     pub select: String,
     pub consume: bool,
     pub pause: Option<u64>,
+    /// `first(X)` or `last(X)`.
+    pub until: Option<Call>,
     pub totals: Vec<Call>,
 }
 
@@ -318,6 +320,7 @@ impl Query {
             select: "ALL".into(),
             consume: false,
             pause: None,
+            until: None,
             totals: Vec::new(),
         };
         while !tokens.0.is_empty() {
@@ -332,6 +335,7 @@ impl Query {
                 "SELECT" => query.select = tokens.take(),
                 "LET" => query.derivations = tokens.commas(Tokens::derivation),
                 "CONSUME" => (query.consume, query.pause) = (true, tokens.number_after("FOR")),
+                "UNTIL" => query.until = Some(tokens.call(String::new())),
                 "TOTAL" => query.totals = tokens.commas(Tokens::assignment),
                 other => panic!("unexpected {other}"),
             }

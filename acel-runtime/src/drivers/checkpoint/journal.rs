@@ -151,8 +151,15 @@ where
         let (engine, kept) = (self.matcher.engine(), self.since(self.horizon()));
         let (position, time) = engine.clock();
         let runs = engine.horizon();
-        let role = |(at, entry): (u64, &Entry<M::Event>)| entry.trace.role | if at < runs { UNREAD } else { 0 };
-        let roles = if engine.stage.trace().is_some() { kept.clone().map(role).collect() } else { Vec::new() };
+        let role = |(at, entry): (u64, &Entry<M::Event>)| {
+            let is_read = at >= runs && engine.plan.needs(&entry.event, at);
+            entry.trace.role | if is_read { 0 } else { UNREAD }
+        };
+        let mut roles: Vec<_> = kept.clone().map(role).collect();
+        // Most queries have no use for them, and their checkpoints do not mention them.
+        if roles.iter().all(|&role| role == 0) {
+            roles.clear();
+        }
         Ok(Part::Query {
             text: M::Query::TEXT.to_string(),
             parameters: to_value(&engine.parameters)?,

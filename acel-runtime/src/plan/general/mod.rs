@@ -181,7 +181,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         mut lookup: Lookup,
         budget: &mut Budget,
     ) -> Result<Draft, Error> {
-        let Arrival { parameters, event, tick } = arrival;
+        let Arrival { parameters, event, tick, .. } = arrival;
         // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
         let usual = Need { nodes: 16, ..Need::default() };
         if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit / 2 {
@@ -218,7 +218,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     fn commit(&mut self, Draft { lookup, need }: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
-        let Arrival { parameters, event, tick } = arrival;
+        let Arrival { parameters, event, tick, .. } = arrival;
         self.root = 0;
         if Q::ABSENCE
             && Q::may_forbid(event)

@@ -19,7 +19,7 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
     /// Works out the moves that an event fires.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fire(&self, arrival: &Arrival<'_, Q>, mut passes: Moves, lookup: Lookup) -> Draft {
-        let Arrival { parameters, event, tick } = arrival;
+        let Arrival { parameters, event, tick, .. } = arrival;
         let Ok(key) = lookup else {
             if const { Q::LOOKS_BACK > 0 } {
                 passes = Q::passes(parameters, event, 0, |_| None);
@@ -165,7 +165,7 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
                 for id in members(noting) {
                     let notes = &entries[index(place)].notes;
                     let Some(death) = Q::DEFERRALS[id].death.filter(|_| notes.fired >> id & 1 != 0) else { continue };
-                    let Arrival { parameters, event, tick } = arrival;
+                    let Arrival { parameters, event, tick, .. } = arrival;
                     if (Q::FORBIDS_BY_START || notes.deaths.as_ref()[death] == 0)
                         && !Q::survives(
                             state_id,

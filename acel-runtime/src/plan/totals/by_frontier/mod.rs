@@ -123,7 +123,7 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         pane: Option<i128>,
         budget: &mut Budget,
     ) -> bool {
-        let Arrival { parameters, event, tick } = *arrival;
+        let Arrival { parameters, event, tick, .. } = *arrival;
         if !Frontier::<Q, Heap, Terms<Q::Tally>>::is_woken(&ledger.runs, event) {
             return false;
         }

@@ -139,7 +139,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         pane: Option<i128>,
         budget: &mut Budget,
     ) -> bool {
-        let Arrival { parameters, event, tick } = arrival;
+        let Arrival { parameters, event, tick, .. } = arrival;
         if Q::GAPS && core::mem::replace(&mut ledger.resumes, tick.at + 1) != tick.at {
             ledger.live &= !Q::ALL.hasty;
         }

@@ -1,0 +1,23 @@
+//! `SELECT GREEDY`, under each way to consume, with and without deadlines.
+
+properties! { saved "plan: greedy":
+    bursts { (A OR B):{2,} AS X FILTER X[x > 0] PARTITION BY k SELECT GREEDY CONSUME }
+    sessions { AGG M[n <- count(X), f <- first(X.t)] (_:+ AS X) PARTITION BY k GAP 2 SELECT GREEDY CONSUME }
+    every_start { A ; B+ ; C? WITHIN 7 EVENTS SELECT GREEDY }
+    a_later_start_outlives_an_earlier_one { (A OR B)+ ; D WITHIN 4 SELECT GREEDY CONSUME }
+    matches_wait_behind_an_earlier_start { (A ; D : D) OR B OR C:+ WITHIN 12 SELECT GREEDY CONSUME }
+    the_same_with_no_window { (A ; D : D) OR B SELECT GREEDY CONSUME }
+    lazy_rounds { A : _:+ LAZY : (C OR D) : B* LAZY WITHIN 9 SELECT GREEDY }
+    lazy_first_steps { A? LAZY ; B? ; _? LAZY : (A OR B) : C? WITHIN 5 EVENTS SELECT GREEDY }
+    hidden_steps { PROJECT M, C (AGG M[u <- sum(X.x)] ((A OR B)+ AS X ; C)) WITHIN 8 EVENTS SELECT GREEDY CONSUME }
+    valleys { _ : (_ AS p):+ : (_ AS q):+ FILTER p[x < b] AND q[x > b] LET b <- lag(_.x) WITHIN 20 SELECT GREEDY CONSUME UNTIL last(q) }
+    resumes_at_a_first_event { A ; B* ; C WITHIN 8 SELECT GREEDY CONSUME UNTIL first(B) }
+    resumes_at_its_own_start { _:{1,3} AS X WITHIN 3 SELECT GREEDY CONSUME UNTIL first(X) }
+    pauses { A ; B+ PARTITION BY k WITHIN 5 SELECT GREEDY CONSUME FOR 3 }
+    registers { (A OR B)+ AS X ; C FILTER X[increasing(x)] AND C[s != X.s] WITHIN 9 EVENTS SELECT GREEDY }
+    running_sums { (A OR B OR C)+ AS X ; D FILTER X[RUNNING sum(X.x) < 9] WITHIN 9 EVENTS SELECT GREEDY CONSUME }
+    several_deadlines { (A ; B WITHIN 3 EVENTS)+ ; NOT D FOR 1 ; NEXT(C) WITHIN 12 GAP 4 SELECT GREEDY }
+    a_later_deadline_is_kept { A+ LAZY ; C GAP 2 SELECT GREEDY CONSUME }
+    starts_with_a_skip { NEXT(A) ; NOT C ; B WITHIN 6 EVENTS SELECT GREEDY }
+    orders { PERMUTE(A ; B ; _ AS X) FILTER X[x > A.x || is_null(A.x)] WITHIN 6 EVENTS SELECT GREEDY }
+}
