@@ -24,7 +24,7 @@ pub use crate::attribute::value::{
     CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing,
     is_stray, less, order, present, same,
 };
-pub use crate::history::{Derivation, Distinct, History, Lag, Let, Reach, Remembering};
+pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, Lag, Let, Reach, Remembering, SumOf};
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
 pub use crate::memory::keys::{ByKey, Key, Whole};

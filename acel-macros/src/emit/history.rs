@@ -87,9 +87,14 @@ impl Emitter<'_> {
             _ => (self.ty(&call.input), quote!(#rt::None #(.or(#reads))*)),
         };
         let (output, ignores_nulls) = (self.ty(&call.output()), call.ignores_nulls);
+        let is_exact = call.input.is_integer() && !call.input.is("i128") && !call.input.is("u128");
+        let nulls = if ignores_nulls { quote!(#rt::Ignored) } else { quote!(bool) };
         let summary = match call.fold {
             _ if derivation.is_lag => quote!(#rt::Lag),
             Fold::Distinct => quote!(#rt::Distinct<#ignores_nulls>),
+            Fold::Count => quote!(#rt::Exact<#rt::CountOf, #nulls>),
+            Fold::Sum if is_exact => quote!(#rt::Exact<#rt::SumOf, #nulls>),
+            Fold::Avg if is_exact => quote!(#rt::Exact<#rt::AvgOf, #nulls>),
             _ => self.fold(call, &input, u64::MAX),
         };
 

@@ -6,11 +6,13 @@
 //! what has expired is only stepped over. The commit then drops that, and adds the event.
 
 mod distinct;
+mod exact;
 mod fold;
 mod partitions;
 mod sources;
 
 pub use distinct::Distinct;
+pub use exact::{AvgOf, CountOf, Exact, SumOf};
 pub use fold::Lag;
 pub use partitions::History;
 pub use sources::{Derivation, Let, Reach};
@@ -59,8 +61,16 @@ pub trait Remembering: Query {
 pub struct Reading<'a, 'e, Q: Query> {
     pub parameters: &'a Q::Parameters,
     pub event: &'a mut Enriched<'e, Q>,
-    pub tick: &'a Tick<Q::Window>,
+    pub tick: Tick<Q::Window>,
     pub trace: Trace,
+}
+
+impl<'e, Q: Query> Reading<'_, 'e, Q> {
+    /// For a cold path, so that the hot one need not keep the original in memory.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn copied(&mut self) -> Reading<'_, 'e, Q> {
+        Reading { parameters: self.parameters, event: self.event, tick: self.tick, trace: self.trace }
+    }
 }
 
 /// Calls its argument with the state of each key.
@@ -151,7 +161,7 @@ pub trait Stage<Q: Query>: Clone {
     /// Derives the event's attributes, completes its trace, and reserves what the commit needs.
     fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;
 
-    fn commit(&mut self, _: Self::Draft, _: Reading<'_, '_, Q>, _: &mut Budget) {}
+    fn commit(&mut self, _: Self::Draft, _: &mut Reading<'_, '_, Q>, _: &mut Budget) {}
 
     /// That of the last event, unless there is no stage.
     fn trace(&self) -> Option<Trace> {

@@ -82,10 +82,10 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
     /// what expires now is left to the commit.
     #[cold]
     #[inline(never)]
-    fn make_room(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+    fn make_room(&mut self, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
         let before = budget.used;
         self.collect(reading.parameters, self.time, budget);
-        let draft = self.draft(reading);
+        let draft = self.draft(&mut reading);
         let key = if Self::needs_key(&draft) { self.keys.reserve(budget) } else { Ok(()) };
         let sources = self.lets.reserve(&draft.lets, budget);
         self.bytes = self.bytes + budget.used - before;
@@ -128,12 +128,9 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
 
     #[cold]
     #[inline(never)]
-    fn redraft(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Draft<Q, S> {
+    fn redraft(&mut self, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) -> Draft<Q, S> {
         self.expire(reading.parameters, reading.tick.time, budget);
-        let role = reading.trace.role;
-        let draft = self.draft(reading);
-        reading.trace.role = role;
-        draft
+        self.draft(&mut reading)
     }
 
     fn horizon(&self, memory: &Memory<Q, S>, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
@@ -165,16 +162,16 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         if self.credit > 0 && self.lets.fits(&draft.lets, budget) && !(Self::needs_key(&draft) && self.keys.is_full()) {
             return Ok(draft);
         }
-        self.make_room(reading, budget)
+        self.make_room(reading.copied(), budget)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, mut draft: Draft<Q, S>, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) {
+    fn commit(&mut self, mut draft: Draft<Q, S>, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) {
         let before = budget.used;
         if draft.needs_expiry {
-            draft = self.redraft(&mut reading, budget);
+            draft = self.redraft(reading.copied(), budget);
         }
-        let Reading { event, tick, trace, .. } = reading;
+        let Reading { ref event, ref tick, trace, .. } = *reading;
         let pauses = Q::PAUSES && trace.role & PAUSING != 0;
         let is_kept = pauses || Q::Lets::<S>::has_source(&draft.lets);
         if let Some(key) = draft.lookup.map_or_else(|hash| is_kept.then(|| self.keys.insert(hash, event.raw)), Some) {

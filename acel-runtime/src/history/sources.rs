@@ -335,14 +335,22 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         tick: &Tick<Q::Window>,
         budget: &mut Budget,
     ) {
-        self.sources.drop_oldest(queue, draft.dropped, budget);
-        if draft.is_source {
+        let source = || {
             let input = D::input(event).cloned();
-            let source = Source { at: tick.at, since: draft.since, time: tick.time, input, ..Source::default() };
-            let cell = self.sources.append(queue, source);
-            D::Summary::enter(&mut self.sources, queue, cell, draft.finding);
-            budget.used += draft.heap_bytes;
+            Source { at: tick.at, since: draft.since, time: tick.time, input, ..Source::default() }
+        };
+        if !D::Summary::COUNTS_ITSELF && draft.is_source && queue.len == 1 && draft.dropped == 1 {
+            // The usual `lag` keeps one source, and has no notes.
+            let replaced = core::mem::replace(&mut self.sources.pool[queue.oldest], source());
+            budget.used = budget.used.saturating_sub(D::heap_bytes(replaced.input.as_ref()));
+        } else {
+            self.sources.drop_oldest(queue, draft.dropped, budget);
+            if draft.is_source {
+                let cell = self.sources.append(queue, source());
+                D::Summary::enter(&mut self.sources, queue, cell, draft.finding);
+            }
         }
+        budget.used += draft.heap_bytes;
         self.rest.commit(others, draft.rest, event, tick, budget);
     }
 

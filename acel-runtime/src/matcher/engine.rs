@@ -107,7 +107,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     fn read(&mut self, raw: &Q::Event, tick: &Tick<Q::Window>, role: Role) -> Result<bool, Error> {
         let Self { plan, stage, parameters, budget, .. } = self;
         let mut event = Enriched { raw, derived: Q::underived(tick.at) };
-        let mut reading = Reading { parameters, event: &mut event, tick, trace: Trace { role, since: tick.at } };
+        let mut reading = Reading { parameters, event: &mut event, tick: *tick, trace: Trace { role, since: tick.at } };
         let derivation = stage.prepare(&mut reading, budget)?;
 
         let may_start = reading.trace.role & PAUSED == 0;
@@ -121,7 +121,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         if plan.has_consumed(any) {
             reading.trace.role |= PAUSING;
         }
-        stage.commit(derivation, reading, budget);
+        stage.commit(derivation, &mut reading, budget);
         Ok(any)
     }
 
