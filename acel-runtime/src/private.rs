@@ -32,7 +32,8 @@ pub use crate::plan::Planned;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
 pub use crate::plan::general::store::Upkeep;
 pub use crate::plan::general::{General, Recording};
-pub use crate::plan::greedy::{Greedy, Link as GreedyLink, Preferring};
+pub use crate::plan::greedy::scanner::{Scanner, Scanning, Shape, Turn};
+pub use crate::plan::greedy::{Greedy, Link as GreedyLink, Preferring, Waking};
 pub use crate::plan::table::{Move, State, Table, Waits};
 #[cfg(feature = "totals")]
 pub use crate::plan::totals::{

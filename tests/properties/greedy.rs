@@ -1,8 +1,6 @@
 //! `SELECT GREEDY`, under each way to consume, with and without deadlines.
 
 properties! { saved "plan: greedy":
-    bursts { (A OR B):{2,} AS X FILTER X[x > 0] PARTITION BY k SELECT GREEDY CONSUME }
-    sessions { AGG M[n <- count(X), f <- first(X.t)] (_:+ AS X) PARTITION BY k GAP 2 SELECT GREEDY CONSUME }
     every_start { A ; B+ ; C? WITHIN 7 EVENTS SELECT GREEDY }
     a_later_start_outlives_an_earlier_one { (A OR B)+ ; D WITHIN 4 SELECT GREEDY CONSUME }
     matches_wait_behind_an_earlier_start { (A ; D : D) OR B OR C:+ WITHIN 12 SELECT GREEDY CONSUME }
@@ -20,4 +18,15 @@ properties! { saved "plan: greedy":
     a_later_deadline_is_kept { A+ LAZY ; C GAP 2 SELECT GREEDY CONSUME }
     starts_with_a_skip { NEXT(A) ; NOT C ; B WITHIN 6 EVENTS SELECT GREEDY }
     orders { PERMUTE(A ; B ; _ AS X) FILTER X[x > A.x || is_null(A.x)] WITHIN 6 EVENTS SELECT GREEDY }
+}
+
+properties! { saved "plan: scanner":
+    bursts { (A OR B):{2,} AS X FILTER X[x > 0] PARTITION BY k SELECT GREEDY CONSUME }
+    sessions { AGG M[n <- count(X), f <- first(X.t)] (_:+ AS X) PARTITION BY k GAP 2 SELECT GREEDY CONSUME }
+    rises_and_falls { _ : (_ AS p):+ : (_ AS q):+ FILTER p[x < b] AND q[x > b] LET b <- lag(_.x) SELECT GREEDY CONSUME }
+    neighbours { (A OR B):+ AS X : (C OR D)? FILTER X[x >= prev(x) - 1] AND C[s != X.s] GAP 2 SELECT GREEDY CONSUME }
+    two_events_back { _ AS p : _ : _ AS q FILTER q[x > p.x] PARTITION BY k SELECT GREEDY CONSUME FOR 2 }
+    a_match_waits_behind_a_longer_one { ((A OR B) : _ : _ : D) OR (A OR C):{1,2} LAZY GAP 2 SELECT GREEDY CONSUME FOR 0 }
+    counted { AGG M[n <- count(X)] ((A OR B OR C):+ AS X) FILTER M[n >= 3] SELECT GREEDY CONSUME }
+    orders_in_a_row { PERMUTE((A OR C) : B) SELECT GREEDY CONSUME }
 }

@@ -8,7 +8,7 @@ use quote::quote;
 use super::history::Stage;
 use super::timing::Timing;
 use super::{Emitter, public_name};
-use crate::automaton::Kinds;
+use crate::automaton::{FINAL, Kinds};
 use crate::check::{Key, Value};
 use crate::plan::Plan;
 use crate::schema::FieldId;
@@ -16,7 +16,11 @@ use crate::syntax::canonical;
 
 impl Emitter<'_> {
     fn keys(&self) -> impl Iterator<Item = &Key> + Clone {
-        self.query.clauses.partition.iter().chain(&self.program.index)
+        // Where no run outlasts its first event, there is nothing to keep apart.
+        let is_stateless = self.program.edges.iter().all(|edge| edge.to == FINAL)
+            && self.program.absence.is_none()
+            && self.query.clauses.totals.is_empty();
+        self.query.clauses.partition.iter().chain(&self.program.index).filter(move |_| !is_stateless)
     }
 
     fn read_key(&self, key: &Key) -> TokenStream {
@@ -79,7 +83,8 @@ impl Emitter<'_> {
         let plan = match self.plan {
             Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
-            Plan::Greedy => quote!(#rt::Greedy<Self, S>),
+            Plan::Greedy(Some(_)) => quote!(#rt::Scanner<Self, S>),
+            Plan::Greedy(None) => quote!(#rt::Greedy<Self, S>),
             Plan::Totals(None) => quote!(#rt::Totals<Self, #rt::ByFrontier<Self>>),
             Plan::Totals(Some(table)) => {
                 let weights = table.states.len() + 2;

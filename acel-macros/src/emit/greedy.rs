@@ -1,4 +1,4 @@
-//! What the greedy plan needs beside the transition function.
+//! What the greedy plans need beside the transition function.
 
 use std::collections::BTreeSet;
 
@@ -16,14 +16,34 @@ impl Emitter<'_> {
         (0..self.query.symbols.schema.variants.len()).map(firing).max().unwrap_or(0)
     }
 
-    pub(super) fn greedy(&self) -> TokenStream {
-        let (rt, marker, parameters, program) = (&self.rt, &self.marker, self.parameters(), self.program);
-        let (registers, deadlines) = (program.registers(), program.deadlines(&self.query.symbols));
-        let spans: BTreeSet<_> = deadlines.iter().map(|timer| timer.span).collect();
+    fn storage_if(&self, is_used: bool) -> TokenStream {
+        let rt = &self.rt;
+        if is_used { quote!(S) } else { quote!(#rt::Fixed<0>) }
+    }
+
+    pub(super) fn waking(&self) -> TokenStream {
+        let (rt, marker, parameters) = (&self.rt, &self.marker, self.parameters());
+        let spans: BTreeSet<_> = self.program.deadlines(&self.query.symbols).iter().map(|timer| timer.span).collect();
         let cursors = usize::from(self.query.clauses.window.is_some()) + spans.len();
-        let storage = |is_used: bool| if is_used { quote!(S) } else { quote!(#rt::Fixed<0>) };
-        let (alarms, index) =
-            (storage(cursors > 0), storage(!registers.is_empty() || program.states > u64::BITS as usize));
+        let alarms = self.storage_if(cursors > 0);
+        let (numbers, lasts) = ((0..spans.len()).map(number), spans.iter().map(|&span| self.spans_moments(span)));
+        quote! {
+            impl #rt::Waking for #marker {
+                type Cursors = [u64; #cursors];
+                type Alarms<S: #rt::Storage> = #alarms;
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn is_over(span: usize, parameters: &#parameters, then: #rt::Stamp<Self>, now: #rt::Stamp<Self>) -> bool {
+                    match span { #(#numbers => !#lasts,)* _ => true }
+                }
+            }
+        }
+    }
+
+    pub(super) fn greedy(&self) -> TokenStream {
+        let (rt, marker, program) = (&self.rt, &self.marker, self.program);
+        let (registers, deadlines) = (program.registers(), program.deadlines(&self.query.symbols));
+        let index = self.storage_if(!registers.is_empty() || program.states > u64::BITS as usize);
         let first_fanout = self.fanout(INITIAL);
         let fanout = program.working_states().skip(1).map(|state| self.fanout(state)).max().unwrap_or(0);
 
@@ -35,7 +55,6 @@ impl Emitter<'_> {
                 false => self.same_register(id),
             }
         });
-        let (numbers, lasts) = ((0..spans.len()).map(number), spans.iter().map(|&span| self.spans_moments(span)));
         let until = self.query.clauses.until.as_ref().map(|until| {
             let (reader, end) =
                 (self.reader_name(&until.variable.text), if until.is_first { quote!(first) } else { quote!(last) });
@@ -50,20 +69,13 @@ impl Emitter<'_> {
         });
         quote! {
             impl #rt::Preferring for #marker {
-                type Cursors = [u64; #cursors];
                 type Index<S: #rt::Storage> = #index;
-                type Alarms<S: #rt::Storage> = #alarms;
 
                 const FIRST_FANOUT: usize = #first_fanout;
                 const FANOUT: usize = #fanout;
 
                 #[inline]
                 fn covers(left: &__AcelRegisters, right: &__AcelRegisters) -> bool { true #(&& #covers)* }
-
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn is_over(span: usize, parameters: &#parameters, then: #rt::Stamp<Self>, now: #rt::Stamp<Self>) -> bool {
-                    match span { #(#numbers => !#lasts,)* _ => true }
-                }
 
                 #until
             }

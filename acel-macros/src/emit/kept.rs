@@ -26,7 +26,10 @@ impl Emitter<'_> {
 
     /// The attributes that matches and guards need, each with the event types of which they need it.
     fn kept(&self) -> BTreeMap<FieldId, Kinds> {
-        let mut kept = self.plan.table().map(|table| table.recent.clone()).unwrap_or_default();
+        let mut kept = match self.plan {
+            Plan::Greedy(Some(scanner)) => scanner.machine.recent.clone(),
+            plan => plan.table().map(|table| table.recent.clone()).unwrap_or_default(),
+        };
         if matches!(self.plan, Plan::Totals(_)) {
             return kept;
         }

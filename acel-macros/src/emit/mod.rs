@@ -12,6 +12,7 @@ mod ops;
 mod paths;
 mod readers;
 mod records;
+mod scanner;
 mod table;
 mod tallied;
 mod timing;
@@ -224,7 +225,8 @@ impl Emitter<'_> {
         match self.plan {
             Plan::Trellis(trellis) => self.trellis(trellis),
             Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
-            Plan::Greedy => [self.automaton(), self.greedy()].into_iter().collect(),
+            Plan::Greedy(Some(scanner)) => [self.waking(), self.scanner(scanner)].into_iter().collect(),
+            Plan::Greedy(None) => [self.waking(), self.automaton(), self.greedy()].into_iter().collect(),
             Plan::Totals(Some(table)) => self.tallied(table),
             Plan::Totals(None) => self.automaton(),
         }

@@ -167,7 +167,7 @@ impl Emitter<'_> {
         );
         let (notes, is_forward) = match self.plan {
             Plan::Trellis(trellis) => (quote!(#rt::Trail<Self>), trellis.is_forward),
-            Plan::Greedy => (quote!(#rt::GreedyLink), false),
+            Plan::Greedy(_) => (quote!(#rt::GreedyLink), false),
             _ => (quote!(#rt::Upkeep), false),
         };
         let (name, found) = (hidden_name(self.header, "match"), public_name(self.header, "Match"));

@@ -23,7 +23,7 @@ pub fn mask(bits: impl IntoIterator<Item = usize>) -> syn::LitInt {
 }
 
 /// How many events back a test looks.
-fn age(test: &Cond) -> usize {
+pub fn age(test: &Cond) -> usize {
     let mut oldest = 0;
     Op::Require(test.clone()).visit(&mut |value, _| {
         if let Value::Recent { age, .. } = *value {
@@ -33,7 +33,7 @@ fn age(test: &Cond) -> usize {
     oldest
 }
 
-fn tests_in(formula: &Cond) -> Vec<usize> {
+pub fn tests_in(formula: &Cond) -> Vec<usize> {
     match formula {
         Cond::Test(test) => vec![*test],
         Cond::All(parts) | Cond::Any(parts) => parts.iter().flat_map(tests_in).collect(),
@@ -166,7 +166,7 @@ impl Emitter<'_> {
     }
 
     /// Whether a test only compares numbers. It cannot panic, and is cheaper than a branch around it.
-    fn is_harmless(&self, test: &Cond) -> bool {
+    pub(super) fn is_harmless(&self, test: &Cond) -> bool {
         let symbols = &self.query.symbols;
         match test {
             Cond::All(parts) | Cond::Any(parts) => parts.iter().all(|part| self.is_harmless(part)),

@@ -83,7 +83,10 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
             "general, determinised on output since several runs can give one match".to_owned()
         }
         Plan::General => "general, with one shared past for each configuration".to_owned(),
-        Plan::Greedy => "greedy, with the runs of each key in order of preference".to_owned(),
+        Plan::Greedy(Some(scanner)) => {
+            format!("scanner, which is greedy on a table of {} lists of runs", scanner.shapes.len())
+        }
+        Plan::Greedy(None) => "greedy, with the runs of each key in order of preference".to_owned(),
         Plan::Totals(Some(table)) => format!("totals on a table of {}, with a weight for each state", size(table)),
         Plan::Totals(None) => "totals on the general plan, with a weight for each configuration".to_owned(),
     };

@@ -43,7 +43,8 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
     let grows_with = match plan {
         Plan::Trellis(trellis) => of_trellis(query, trellis),
         Plan::Totals(Some(table)) => of_counting(query, table),
-        Plan::Greedy => of_greedy(query, program, is_endless),
+        Plan::Greedy(Some(_)) => None,
+        Plan::Greedy(None) => of_greedy(query, program, is_endless),
         Plan::General | Plan::Totals(None) => of_frontier(query, program, is_endless),
     };
     Cost { grows_with, memory }

@@ -2,10 +2,12 @@
 
 mod cohorts;
 mod cost;
+mod scanner;
 mod totals;
 mod trellis;
 
 pub use cost::{Cost, cost};
+pub use scanner::{MOST_RUNS, Scanner, Turn};
 pub use totals::{Passing, passing};
 pub use trellis::{Pick, Starts, Trellis};
 
@@ -17,7 +19,8 @@ use crate::table::{Anchor, Machine, Table, determinise};
 pub enum Plan {
     Trellis(Trellis),
     General,
-    Greedy,
+    /// Without a scanner, the lists of runs are worked out as events arrive.
+    Greedy(Option<Scanner>),
     /// Without a table, the general plan's frontier is counted.
     Totals(Option<Table>),
 }
@@ -27,14 +30,14 @@ impl Plan {
         match self {
             Self::Trellis(trellis) => Some(&trellis.table),
             Self::Totals(table) => table.as_ref(),
-            Self::General | Self::Greedy => None,
+            Self::General | Self::Greedy(_) => None,
         }
     }
 }
 
 pub fn choose(query: &Query<'_>, program: &Program, is_general: bool) -> Plan {
     if query.clauses.strategy == Strategy::Greedy {
-        return Plan::Greedy;
+        return Plan::Greedy(if is_general { None } else { scanner::scanner(query, program) });
     }
     let has_totals = !query.clauses.totals.is_empty();
     let general = if has_totals { Plan::Totals(None) } else { Plan::General };

@@ -24,7 +24,7 @@ pub use anchor::Anchor;
 pub use determinise::determinise;
 pub use machine::Machine;
 pub use run::{Lengths, collapse};
-pub use unfold::unfold;
+pub use unfold::{unfold, unfold_in_order};
 
 use crate::automaton::{Cond, Kinds, Op, Registers};
 use crate::schema::{FieldId, Kind};

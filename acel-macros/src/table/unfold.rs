@@ -23,6 +23,13 @@ const MOST_EVENTS_BACK: usize = 8;
 const MOST_OPEN_FLAGS: usize = 4;
 
 pub fn unfold(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
+    let mut machine = unfold_in_order(symbols, program)?;
+    machine.minimise();
+    Some(machine)
+}
+
+/// The arcs of each state are in the order of the program's edges.
+pub fn unfold_in_order(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
     if program.labels.iter().any(|label| !label.stored().is_empty()) {
         return None;
     }
@@ -132,7 +139,6 @@ impl<'a> Unfolder<'a> {
         if let Some(absence) = &program.absence {
             self.wait_out(absence)?;
         }
-        self.machine.minimise();
         Ok(Some(self.machine))
     }
 

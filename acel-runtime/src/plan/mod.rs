@@ -105,6 +105,7 @@ pub trait Plan<Q: Query>: Clone {
 
     fn next(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>>;
 
+    #[inline]
     fn try_for_each(
         &mut self,
         parameters: &Q::Parameters,
@@ -122,10 +123,10 @@ pub trait Plan<Q: Query>: Clone {
     /// The earliest past position on which a later result can depend.
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
 
-    /// Whether a replay should be given an event from the horizon on. It must not start again what
-    /// a match that began earlier has consumed.
-    fn needs(&self, _event: &Q::Event, _at: u64) -> bool {
-        true
+    /// The same for one key, in a plan that holds matches back. A replay must not start again what a
+    /// match that began before the horizon has consumed.
+    fn key_horizon(&self, _key: usize) -> Option<u64> {
+        None
     }
 }
 
@@ -147,6 +148,7 @@ pub fn prepare<Q: Query, P: Plan<Q>>(
     }
 }
 
+#[inline]
 fn one_by_one<Q: Query>(
     plan: &mut impl Plan<Q>,
     parameters: &Q::Parameters,

@@ -1,4 +1,4 @@
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::string::ToString;
 use std::vec::Vec;
 
@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 
 use super::parts::{Part, check_same, from_value, to_value};
 use super::{Checkpoint, CheckpointError};
-use crate::history::{Stage, Trace, UNREAD};
+use crate::history::{Role, Stage, Trace, UNREAD};
 use crate::plan::{Plan, Planned};
 use crate::query::window::Window;
 use crate::query::{Query, Time};
@@ -38,6 +38,8 @@ struct Entry<E> {
 }
 
 impl<M: Compiled> Journaled<M> {
+    const HOLDS_MATCHES_BACK: bool = <M::Query as Planned>::Plan::<M::Storage>::HOLDS_MATCHES_BACK;
+
     /// Starts a journal. The matcher is reset, as its past could not be saved.
     pub fn new(mut matcher: M) -> Self {
         matcher.engine_mut().reset();
@@ -69,6 +71,24 @@ impl<M: Compiled> Journaled<M> {
             return runs;
         }
         self.since(runs).map(|(_, entry)| entry.trace.since).fold(engine.memory_horizon(), u64::min)
+    }
+
+    /// The role of each event in a replay. The automaton reads only those that its runs need.
+    fn roles<'e>(&self, entries: impl Iterator<Item = (u64, &'e Entry<M::Event>)>) -> Vec<Role>
+    where
+        M::Event: 'e,
+    {
+        let engine = self.matcher.engine();
+        let (runs, mut of_keys) = (engine.horizon(), HashMap::new());
+        let role = |(at, entry): (u64, &Entry<M::Event>)| {
+            let horizon = match engine.plan.find(&entry.event) {
+                _ if !Self::HOLDS_MATCHES_BACK => Some(runs),
+                Ok(key) => *of_keys.entry(key).or_insert_with(|| engine.plan.key_horizon(key)),
+                Err(_) => None,
+            };
+            entry.trace.role | if horizon.is_some_and(|horizon| horizon <= at) { 0 } else { UNREAD }
+        };
+        entries.map(role).collect()
     }
 
     /// What the last push made of an event at a position.
@@ -117,7 +137,7 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
     }
 
     fn flush(&mut self) {
-        if <M::Query as Planned>::Plan::<M::Storage>::HOLDS_MATCHES_BACK {
+        if Self::HOLDS_MATCHES_BACK {
             self.feed_end();
         }
     }
@@ -150,12 +170,7 @@ where
         }
         let (engine, kept) = (self.matcher.engine(), self.since(self.horizon()));
         let (position, time) = engine.clock();
-        let runs = engine.horizon();
-        let role = |(at, entry): (u64, &Entry<M::Event>)| {
-            let is_read = at >= runs && engine.plan.needs(&entry.event, at);
-            entry.trace.role | if is_read { 0 } else { UNREAD }
-        };
-        let mut roles: Vec<_> = kept.clone().map(role).collect();
+        let mut roles = self.roles(kept.clone());
         // Most queries have no use for them, and their checkpoints do not mention them.
         if roles.iter().all(|&role| role == 0) {
             roles.clear();

@@ -19,10 +19,13 @@
 //!
 //! Runs and pasts are only ever appended to two buffers, which all keys share, and are
 //! [collected](room) when either is full.
+//!
+//! Where the compiler can work out all the lists, the [`scanner`] runs instead.
 
 mod alarms;
 mod past;
 mod room;
+pub mod scanner;
 mod settle;
 mod step;
 
@@ -44,14 +47,21 @@ use crate::query::path::Path;
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Paths, Stamp};
 
-/// An automaton whose `step` gives the transitions in order of preference.
-pub trait Preferring: Automaton + Paths<Notes = Link> {
+/// What both greedy plans need of a query.
+pub trait Waking: Paths<Notes = Link> {
     /// One for the window, if there is one, and then one for each span that ends runs.
     type Cursors: Array<u64>;
+    /// [`Fixed<0>`](crate::Fixed) unless there is a cursor.
+    type Alarms<S: Storage>: Storage;
+
+    /// Whether one of the spans that end runs is over.
+    fn is_over(span: usize, parameters: &Self::Parameters, then: Stamp<Self>, now: Stamp<Self>) -> bool;
+}
+
+/// An automaton whose `step` gives the transitions in order of preference.
+pub trait Preferring: Automaton + Waking {
     /// [`Fixed<0>`](crate::Fixed) if a run is no more than a state, of which there are at most 64.
     type Index<S: Storage>: Storage;
-    /// The same unless there is a cursor.
-    type Alarms<S: Storage>: Storage;
 
     /// The most transitions that one event can fire from the initial state, and from any other.
     const FIRST_FANOUT: usize;
@@ -61,11 +71,6 @@ pub trait Preferring: Automaton + Paths<Notes = Link> {
 
     /// Whether a run can do all that another in its state can. Only its deadlines may be later.
     fn covers(better: &Self::Registers, worse: &Self::Registers) -> bool;
-
-    /// Whether one of the spans that end runs is over.
-    fn is_over(_span: usize, _: &Self::Parameters, _then: Stamp<Self>, _now: Stamp<Self>) -> bool {
-        true
-    }
 
     /// The position of the event that `CONSUME UNTIL` names, if the match has it.
     fn resumption(_: Path<'_, Self>) -> Option<u64> {
@@ -229,8 +234,8 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         self.settled.truncate(0);
         self.has_accepted = false;
         for cursor in 0..Alarms::<Q, S>::CURSORS {
-            while let Some(key) = self.alarms.next_due(cursor, parameters, &tick.cutoff) {
-                self.wake(key, parameters, &tick.cutoff);
+            while let Some(alarm) = self.alarms.next_due(cursor, parameters, &tick.cutoff) {
+                self.wake(alarm.key as usize, parameters, &tick.cutoff);
             }
         }
         !self.settled.is_empty()
@@ -276,10 +281,10 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     }
 
     fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len()).filter_map(|key| self.first_start(*self.keys.get(key))).min()
+        (0..self.keys.len()).filter_map(|key| self.key_horizon(key)).min()
     }
 
-    fn needs(&self, event: &Q::Event, at: u64) -> bool {
-        self.first_start(self.list(self.keys.find(event))).is_some_and(|start| start <= at)
+    fn key_horizon(&self, key: usize) -> Option<u64> {
+        self.first_start(*self.keys.get(key))
     }
 }
