@@ -80,6 +80,17 @@ fn a_steady_push_allocates_nothing() {
 }
 
 #[test]
+fn a_steady_push_of_an_incident_allocates_nothing() {
+    let events = stream(80);
+    let calls = [
+        steady!(events, PROJECT X[x] (PROJECT X (_:{2,} AS X FILTER X[x > 20])) SELECT GREEDY CONSUME),
+        steady!(events, PROJECT X[x] (PROJECT X ((A ; B+ ; C?) AS X)) PARTITION BY id WITHIN 50 EVENTS SELECT GREEDY),
+        steady!(events, PROJECT (B FILTER B[n > 3 && x < top]) LET n <- count(DISTINCT A.x) LAST 9, top <- max(_.x) LAST 50),
+    ];
+    assert_eq!(calls, [0; 3]);
+}
+
+#[test]
 fn only_what_is_kept_is_cloned() {
     let events = stream(20);
     let firsts = events[events.len() / 2..].iter().filter(|event| matches!(event, Ev::A { .. })).count() as u64;

@@ -5,6 +5,8 @@ mod common;
 
 mod aggregates;
 mod ending;
+mod greedy;
+mod sliding;
 
 /// An event of one type, for queries that need no more.
 #[derive(Clone, Debug, acel::Event, serde::Serialize, serde::Deserialize)]
