@@ -2,7 +2,7 @@
 //!
 //! The section `chart` also redraws `docs/ratios.svg`.
 
-use acel_benches::{Ev, Workload, costs, everyday, median_seconds, stream, workloads};
+use acel_benches::{Ev, Workload, costs, everyday, incidents, median_seconds, stream, workloads};
 
 fn nanoseconds(seconds: f64, events: usize) -> f64 {
     seconds * 1e9 / events as f64
@@ -101,8 +101,9 @@ fn main() {
         std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/ratios.svg"), chart(&ratios(everyday()))).unwrap();
     }
     let events = stream(1, 10_000_000, |_, random| random % 100);
-    let sections: [(&str, &dyn Fn()); 6] = [
+    let sections: [(&str, &dyn Fn()); 7] = [
         ("everyday", &|| drop(ratios(everyday()))),
+        ("incidents", &|| drop(ratios(incidents()))),
         ("ratios", &|| drop(ratios(workloads()))),
         ("classes", &|| classes(&events[..50_000])),
         ("totals", &|| totals(&events[..120_000])),

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use acel_benches::{costs, everyday, stream, workloads};
+use acel_benches::{costs, everyday, incidents, stream, workloads};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 
 fn against_hand(criterion: &mut Criterion) {
-    for workload in workloads().into_iter().chain(everyday()) {
+    for workload in workloads().into_iter().chain(everyday()).chain(incidents()) {
         let mut group = criterion.benchmark_group(workload.name);
         group.throughput(Throughput::Elements(workload.events as u64)).sampling_mode(SamplingMode::Flat);
         group.bench_function("acel", |bencher| bencher.iter(&workload.generated));

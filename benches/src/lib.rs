@@ -5,6 +5,7 @@ mod everyday;
 #[path = "../../examples/flights/mod.rs"]
 mod flights;
 pub mod hand;
+mod incidents;
 pub mod queries;
 mod stream;
 
@@ -41,6 +42,11 @@ fn workload<E: 'static>(
 pub fn everyday() -> Vec<Workload> {
     let events = Rc::new(stream(1, 2_000_000, |_, random| random % 100));
     everyday::EVERYDAY.iter().map(|query| workload(query.name, &events, query.generated, query.by_hand)).collect()
+}
+
+pub fn incidents() -> Vec<Workload> {
+    let events = Rc::new(incidents::ticks(&stream(1, 2_000_000, |_, random| random % 100)));
+    incidents::INCIDENTS.iter().map(|query| workload(query.name, &events, query.generated, query.by_hand)).collect()
 }
 
 pub fn workloads() -> Vec<Workload> {
