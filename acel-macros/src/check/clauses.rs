@@ -45,8 +45,8 @@ impl Checker<'_> {
         let mut quiet = Vec::new();
         match self.absence.take().map(|absence| absence.wait) {
             // After one event, a span from the end is a window from the start.
-            Some(Wait::Span(span)) if is_single && window.is_none() => window = Some(span),
-            Some(Wait::Span(span)) => quiet.push(self.add_span(span)),
+            Some(Wait::Span(span)) if is_single && window.is_none() => window = Some(*span),
+            Some(Wait::Span(span)) => quiet.push(self.add_span(*span)),
             Some(Wait::Spans(spans)) => quiet = spans,
             Some(Wait::Window) | None => {}
         }

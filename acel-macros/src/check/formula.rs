@@ -33,7 +33,7 @@ pub struct Absence {
 /// What a match waits out.
 pub enum Wait {
     Window,
-    Span(Window),
+    Span(Box<Window>),
     /// Each step then has a timer, since it may end before the wait does.
     Spans(Vec<SpanId>),
 }
@@ -219,7 +219,7 @@ impl Checker<'_> {
         let not = steps.last()?.marker;
         let spans: Vec<_> = checked.iter().filter_map(|step| Some(self.symbols.timers[step.quiet?].span)).collect();
         let wait = match steps {
-            [syntax::Step { quiet: Some(span), .. }] => Wait::Span(self.sized(span, "this span", "")),
+            [syntax::Step { quiet: Some(span), .. }] => Wait::Span(Box::new(self.sized(span, "this span", ""))),
             _ if spans.is_empty() => Wait::Window,
             _ => Wait::Spans(spans),
         };
