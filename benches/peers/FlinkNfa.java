@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.apache.flink.api.common.state.KeyedStateStore;
 import org.apache.flink.api.common.state.MapState;
 import org.apache.flink.api.common.typeutils.base.array.IntPrimitiveArraySerializer;
@@ -62,22 +63,31 @@ public final class FlinkNfa {
         public void clear() { map.clear(); }
     }
 
-    private static long run(String workload, List<int[]> events) throws Exception {
-        NFA<int[]> nfa = NFACompiler.compileFactory(pattern(workload), false).createNFA();
+    /** Calls `found` with each match. An event's key is its second number. */
+    static void drive(Pattern<int[], ?> pattern, boolean isKeyed, List<int[]> events, Consumer<Map<String, List<int[]>>> found)
+            throws Exception {
+        NFA<int[]> nfa = NFACompiler.compileFactory(pattern, false).createNFA();
+        AfterMatchSkipStrategy skip = pattern.getAfterMatchSkipStrategy();
         KeyedStateStore store = proxy(KeyedStateStore.class, (self, method, arguments) -> new HeapMap());
-        boolean isKeyed = workload.equals("keyed triples") || workload.equals("SELECT NEXT");
         Map<Integer, Partition> partitions = new HashMap<>();
-        long matches = 0, at = 0;
+        long at = 0;
         for (int[] event : events) {
             long now = ++at;
             Partition partition = partitions.computeIfAbsent(isKeyed ? event[1] : 0, key ->
                     new Partition(nfa.createInitialNFAState(), new SharedBuffer<>(store, IntPrimitiveArraySerializer.INSTANCE)));
             try (SharedBufferAccessor<int[]> buffer = partition.buffer().getAccessor()) {
-                nfa.advanceTime(buffer, partition.state(), now, AfterMatchSkipStrategy.noSkip());
-                matches += nfa.process(buffer, partition.state(), event, now, AfterMatchSkipStrategy.noSkip(), () -> now).size();
+                nfa.advanceTime(buffer, partition.state(), now, skip).f0.forEach(found);
+                nfa.process(buffer, partition.state(), event, now, skip, () -> now).forEach(found);
             }
         }
-        return matches;
+        partitions.values().forEach(partition -> partition.buffer().releaseCacheStatisticsTimer());
+    }
+
+    private static long run(String workload, List<int[]> events) throws Exception {
+        long[] matches = {0};
+        boolean isKeyed = workload.equals("keyed triples") || workload.equals("SELECT NEXT");
+        drive(pattern(workload), isKeyed, events, match -> matches[0]++);
+        return matches[0];
     }
 
     public static void main(String[] arguments) throws Exception {
@@ -90,7 +100,5 @@ public final class FlinkNfa {
             best = Math.min(best, System.nanoTime() - begun);
         }
         System.out.println(matches + " " + best / 1e9);
-        // Each shared buffer has a timer thread that would keep the process alive.
-        System.exit(0);
     }
 }

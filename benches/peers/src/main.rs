@@ -1,6 +1,12 @@
 //! Runs the same streams through acel and other engines, and checks that the match counts agree.
 //!
-//! With no argument it runs varpulis-sase. With a Java class path it runs Flink CEP too.
+//! With no argument it runs varpulis-sase. With a Java class path it runs Flink CEP too, and
+//! compares the matches of each Flink row of `docs/coming-from.md`.
+
+#[path = "../../../tests/coming_from/flink.rs"]
+mod flink;
+#[path = "../../../tests/coming_from/row.rs"]
+mod row;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -51,29 +57,63 @@ fn varpulis(events: &[Ev]) {
     row("`SELECT NEXT`", "varpulis-sase", events.len(), [(ours().matches, seconds[0]), (theirs().matches, seconds[1])]);
 }
 
+/// What a Java program prints. It must read all its input first.
+fn java(class_path: &str, arguments: &[&str], input: &str) -> String {
+    let mut command = Command::new("java");
+    command.args(["-cp", class_path]).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut java = command.spawn().unwrap();
+    java.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = java.wait_with_output().unwrap();
+    assert!(output.status.success(), "Flink failed");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn random_stream(seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let word = |_| {
+        let kind = ["A", "A", "B", "B", "B", "C", "C", "N"][random.usize(..8)];
+        format!("{kind}{}{}", random.u8(..4), if random.bool() { "'" } else { "" })
+    };
+    (0..20).map(word).collect::<Vec<_>>().join(" ")
+}
+
+fn flink_rows(class_path: &str) {
+    println!("| Flink | matches, the same in both |\n|---|--:|");
+    for row in flink::FLINK {
+        let streams: Vec<String> = [row.example.to_owned()].into_iter().chain((0..200).map(random_stream)).collect();
+        let input: String = streams.iter().map(|stream| format!("{}\t{stream}\n", row.form)).collect();
+        let output = java(class_path, &["FlinkRows"], &input);
+        let theirs: Vec<&str> = output.lines().collect();
+        assert_eq!((theirs.len(), theirs[0]), (streams.len(), row.expected), "{}", row.form);
+        let mut matches = 0;
+        for (stream, theirs) in streams.iter().zip(theirs) {
+            let ours = (row.run)(stream);
+            assert_eq!(ours.join(", "), theirs, "`{}` is not `{}` on {stream}", row.query, row.form);
+            matches += ours.len();
+        }
+        println!("| `{}` | {matches} |", row.form);
+    }
+}
+
 fn flink(class_path: &str, workload: &str, ours: fn(&[Ev]) -> Tally, events: &[Ev]) {
-    let mut java = Command::new("java");
-    let mut java = java
-        .args(["-cp", class_path, "FlinkNfa", workload])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
     let text: String = events.iter().map(Ev::parts).map(|(kind, id, price)| format!("{kind} {id} {price}\n")).collect();
-    java.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
-    let output = String::from_utf8(java.wait_with_output().unwrap().stdout).unwrap();
+    let output = java(class_path, &["FlinkNfa", workload], &text);
     let (matches, seconds) = output.trim().split_once(' ').expect("Flink failed");
     let timed = (ours(events).matches, median_seconds(21, [&|| ours(events)])[0]);
     row(workload, "Flink CEP", events.len(), [timed, (matches.parse().unwrap(), seconds.parse().unwrap())]);
 }
 
 fn main() {
+    let class_path = std::env::args().nth(1);
+    if let Some(class_path) = &class_path {
+        flink_rows(class_path);
+    }
     let events = stream(1, 500_000, |_, random| random % 100);
     println!(
-        "| workload | matches | acel, million events/s | peer, million events/s | times as fast |\n|---|--:|--:|--:|--:|"
+        "\n| workload | matches | acel, million events/s | peer, million events/s | times as fast |\n|---|--:|--:|--:|--:|"
     );
     varpulis(&events);
-    if let Some(class_path) = std::env::args().nth(1) {
+    if let Some(class_path) = class_path {
         flink(&class_path, "contiguous", queries::contiguous, &events);
         flink(&class_path, "triples", queries::triples, &events[..50_000]);
         flink(&class_path, "keyed triples", queries::keyed_triples, &events[..200_000]);
