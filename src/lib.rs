@@ -30,5 +30,6 @@ pub mod __private {
 #[doc = include_str!("../docs/automata.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
+#[doc = include_str!("../docs/incidents.md")]
 #[doc = include_str!("../docs/totals.md")]
 struct Guides;
