@@ -95,9 +95,9 @@ fn count_many<T: Clone + PartialEq>(
     hash: fn(&T, &mut Hasher),
     list: impl Fn(Inputs<'_, T>) -> Option<()>,
 ) -> Option<u64> {
-    let seed = super::value::random_seed();
+    let seed = super::seed::Seed::random();
     let mut hashed = Vec::new();
-    let with_hash = |value: &T| (super::value::hash_with(seed, |hasher| hash(value, hasher)), value.clone());
+    let with_hash = |value: &T| (seed.hash(|hasher| hash(value, hasher)), value.clone());
     list(Inputs(&mut |value| hashed.extend(value.map(with_hash))))?;
     hashed.sort_unstable_by_key(|(hash, _)| *hash);
 

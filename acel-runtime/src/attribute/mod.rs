@@ -3,6 +3,7 @@
 pub mod aggregate;
 pub mod distinct;
 pub mod requirement;
+pub mod seed;
 pub mod summable;
 pub mod time;
 pub mod value;

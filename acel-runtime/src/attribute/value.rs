@@ -3,23 +3,10 @@
 //! Generated code knows the concrete types, so `(&&&Probe(value)).method()` picks the best
 //! implementation by autoref.
 
-use core::hash::{BuildHasher, Hash, Hasher as _};
+use core::hash::Hash;
 
 /// The hasher of keys and registers.
 pub type Hasher = foldhash::fast::FoldHasher<'static>;
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn hash_with(seed: u64, feed: impl FnOnce(&mut Hasher)) -> u32 {
-    let mut hasher = foldhash::fast::FixedState::with_seed(seed).build_hasher();
-    feed(&mut hasher);
-    hasher.finish() as u32
-}
-
-/// A seed that a stream cannot guess.
-#[cfg(feature = "alloc")]
-pub fn random_seed() -> u64 {
-    foldhash::fast::RandomState::default().hash_one(0)
-}
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[expect(clippy::eq_op, reason = "only NaN differs from itself")]

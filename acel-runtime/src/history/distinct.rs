@@ -6,7 +6,8 @@
 use core::hash::Hasher as _;
 
 use super::sources::{Covered, Derivation, Queue, Reach, Sources, Summary};
-use crate::attribute::value::{hash_with, same};
+use crate::attribute::seed::Seed;
+use crate::attribute::value::same;
 use crate::memory::NIL;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::Storage;
@@ -41,8 +42,8 @@ pub struct Twin {
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn hash<D: Derivation>(seed: u64, owner: u64, input: Option<&D::Input>) -> u32 {
-    hash_with(seed, |hasher| {
+fn hash<D: Derivation>(seed: Seed, owner: u64, input: Option<&D::Input>) -> u32 {
+    seed.hash(|hasher| {
         hasher.write_u64(owner);
         D::hash(input, hasher);
     })

@@ -18,6 +18,7 @@ pub use partitions::History;
 pub use sources::{Derivation, Let, Reach};
 
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::keys::{Partition, Vacant};
 use crate::memory::storage::{Budget, Storage};
 use crate::query::window::Tick;
@@ -84,7 +85,7 @@ pub trait Lets<Q: Query>: Clone {
     type Queues: Vacant;
     type Draft;
 
-    fn seed(&mut self, _seed: u64) {}
+    fn seed(&mut self, _seed: Seed) {}
     fn derive(&mut self, queues: &mut Self::Queues, reading: &mut Reading<'_, '_, Q>, no_source: Role) -> Self::Draft;
 
     fn has_source(_: &Self::Draft) -> bool {
@@ -156,7 +157,7 @@ pub trait Stage<Q: Query>: Clone {
 
     type Draft;
 
-    fn seed(&mut self, _seed: u64) {}
+    fn seed(&mut self, _seed: Seed) {}
 
     /// Derives the event's attributes, completes its trace, and reserves what the commit needs.
     fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;

@@ -2,6 +2,7 @@
 
 use super::{Each, Lets, NO_SOURCE, PAUSED, PAUSING, Reading, Remembering, Stage, Trace};
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::keys::{Lookup, Map, Partition, Vacant};
 use crate::memory::storage::{Budget, Storage};
 use crate::query::window::Window;
@@ -151,7 +152,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
 
     type Draft = Draft<Q, S>;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
         self.lets.seed(seed);
     }

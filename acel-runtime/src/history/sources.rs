@@ -7,6 +7,7 @@ use core::marker::PhantomData;
 
 use super::{Each, Lets, Reading, Role};
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::{Budget, Storage, is_oversized};
@@ -127,7 +128,7 @@ pub struct Covered {
 pub struct Sources<D: Derivation, S: Storage> {
     pub pool: Pool<Source<D>, S>,
     pub index: Chains<<D::Summary as Summary<D>>::Index<S>>,
-    pub seed: u64,
+    pub seed: Seed,
     headroom: Headroom,
 }
 
@@ -243,7 +244,7 @@ impl<D: Derivation, Rest: Lets<D::Query>, S: Storage> Let<D, Rest, S> {
 
 impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for Let<D, Rest, S> {
     const EMPTY: Self = Self {
-        sources: Sources { pool: Pool::EMPTY, index: Chains::EMPTY, seed: 0, headroom: Headroom::NEW },
+        sources: Sources { pool: Pool::EMPTY, index: Chains::EMPTY, seed: Seed::PUBLIC, headroom: Headroom::NEW },
         rest: Rest::EMPTY,
         derivation: PhantomData,
     };
@@ -251,7 +252,7 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
     type Queues = (Queue<D>, Rest::Queues);
     type Draft = Draft<D, Rest::Draft>;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.sources.seed = seed;
         self.rest.seed(seed);
     }

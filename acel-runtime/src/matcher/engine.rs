@@ -3,6 +3,7 @@
 use core::fmt;
 
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::history::{PAUSED, PAUSING, Reading, Role, Stage, Trace, UNREAD};
 use crate::matcher::matches::Matches;
 use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
@@ -35,7 +36,7 @@ pub struct Engine<Q: Planned, S: Storage> {
     position: u64,
     time: Time<Q>,
     budget: Budget,
-    seed: u64,
+    seed: Seed,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
 }
@@ -50,7 +51,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             position: 0,
             time: Q::Window::NEVER,
             budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
-            seed: 0,
+            seed: Seed::PUBLIC,
             pending: false,
         }
     }
@@ -59,7 +60,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     #[cfg(feature = "alloc")]
     pub fn new(parameters: Q::Parameters) -> Self {
         let mut engine = Self::fixed(parameters);
-        engine.seed = crate::attribute::value::random_seed();
+        engine.seed = Seed::random();
         engine.plan.seed(engine.seed);
         engine.stage.seed(engine.seed);
         engine

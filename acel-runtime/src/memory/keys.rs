@@ -3,7 +3,8 @@
 use core::marker::PhantomData;
 
 use crate::Error;
-use crate::attribute::value::{Hasher, hash_with};
+use crate::attribute::seed::Seed;
+use crate::attribute::value::Hasher;
 use crate::memory::Chains;
 use crate::memory::headroom::Headroom;
 use crate::memory::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
@@ -34,7 +35,7 @@ pub type Lookup = Result<usize, u32>;
 pub trait Map<E, K, V>: Clone {
     const EMPTY: Self;
 
-    fn seed(&mut self, seed: u64);
+    fn seed(&mut self, seed: Seed);
     fn len(&self) -> usize;
     fn capacity(&self) -> usize;
     fn find(&self, event: &E) -> Lookup;
@@ -83,7 +84,7 @@ pub struct Single<V>(V);
 impl<E, V: Vacant> Map<E, (), V> for Single<V> {
     const EMPTY: Self = Self(V::VACANT);
 
-    fn seed(&mut self, _: u64) {}
+    fn seed(&mut self, _: Seed) {}
 
     fn len(&self) -> usize {
         1
@@ -147,7 +148,7 @@ struct Entry<K, V> {
 pub struct Table<K: Clone, V: Clone, S: Storage> {
     entries: S::Buffer<Entry<K, V>>,
     index: Chains<S>,
-    seed: u64,
+    seed: Seed,
     /// Where the last sweep stopped.
     hand: usize,
     /// Keys added since then. Sweeping twice as many keeps idle keys below the live ones.
@@ -186,10 +187,16 @@ impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
 }
 
 impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
-    const EMPTY: Self =
-        Self { entries: Buffer::EMPTY, index: Chains::EMPTY, seed: 0, hand: 0, added: 0, headroom: Headroom::NEW };
+    const EMPTY: Self = Self {
+        entries: Buffer::EMPTY,
+        index: Chains::EMPTY,
+        seed: Seed::PUBLIC,
+        hand: 0,
+        added: 0,
+        headroom: Headroom::NEW,
+    };
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.seed = seed;
     }
 
@@ -205,7 +212,7 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn find(&self, event: &E) -> Lookup {
-        let hash = hash_with(self.seed, |hasher| K::hash(event, hasher));
+        let hash = self.seed.hash(|hasher| K::hash(event, hasher));
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
     }

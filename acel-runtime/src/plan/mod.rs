@@ -21,6 +21,7 @@ pub mod trellis;
 use core::ops::ControlFlow;
 
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::history::Stage;
 use crate::memory::keys::Lookup;
 use crate::memory::storage::{Budget, Storage};
@@ -60,7 +61,7 @@ pub trait Plan<Q: Query>: Clone {
     /// What an event would change.
     type Draft;
 
-    fn seed(&mut self, seed: u64);
+    fn seed(&mut self, seed: Seed);
 
     /// `None` if no run could notice the event, which then costs no lookup.
     fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;

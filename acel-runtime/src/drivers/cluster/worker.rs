@@ -21,7 +21,7 @@ use timely::worker::Worker;
 
 use super::ClusterError;
 use super::message::{Batch, SelfDescribing};
-use crate::attribute::value::hash_with;
+use crate::attribute::seed::Seed;
 use crate::query::window::{Window, check_order};
 use crate::query::{Query, Time};
 use crate::{AtEnd, Compiled, Refused};
@@ -54,11 +54,11 @@ impl Drop for Watch {
 /// Only the first process routes, so the hash need not agree elsewhere; it has no seed all the same,
 /// so that a key stays on its worker from run to run.
 fn route<Q: Query>(event: &Q::Event, workers: usize) -> usize {
-    ((u64::from(hash_with(0, |hasher| Q::route(event, hasher))) * workers as u64) >> 32) as usize
+    ((u64::from(Seed::PUBLIC.hash(|hasher| Q::route(event, hasher))) * workers as u64) >> 32) as usize
 }
 
 fn fingerprint<Q: Query>() -> u32 {
-    hash_with(0, |hasher| (Q::TEXT, env!("CARGO_PKG_VERSION")).hash(hasher))
+    Seed::PUBLIC.hash(|hasher| (Q::TEXT, env!("CARGO_PKG_VERSION")).hash(hasher))
 }
 
 pub fn work<M>(worker: &mut Worker, shared: &Mutex<Shared<M>>) -> Result<(), ClusterError>

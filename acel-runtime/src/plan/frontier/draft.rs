@@ -2,7 +2,6 @@
 
 use super::{ACCEPT, Automaton, Edge, Extent, Frontier, Move, Output, Place, Runs, Seat, Selection, Standing};
 use crate::Error;
-use crate::attribute::value::hash_with;
 use crate::memory::NIL;
 use crate::memory::storage::{Budget, Buffer, Storage};
 use crate::query::{Enriched, Stamp};
@@ -85,7 +84,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         A::step(input.parameters, input.event, state, &from.registers, |state, change| {
             let (hash, registers, output) = match change {
                 Some((registers, output)) => {
-                    let hash = hash_with(state.into(), |hasher| {
+                    let hash = self.seed.hash(|hasher| {
                         core::hash::Hasher::write_u32(hasher, state);
                         A::hash_registers(&registers, hasher);
                     });
@@ -168,7 +167,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         let moves = &mut self.moves[first..];
         self.index.reset(moves.len(), 2 * moves.len(), budget)?;
         for index in 0..moves.len() {
-            let hash = hash_with(0, |hasher| A::hash_output(&moves[index].output, hasher));
+            let hash = self.seed.hash(|hasher| A::hash_output(&moves[index].output, hasher));
             match self.index.find(hash, |other| A::same_output(event, &moves[other].output, &moves[index].output)) {
                 Some(other) => moves[index].class = moves[other].class,
                 None => self.index.link(hash, index),

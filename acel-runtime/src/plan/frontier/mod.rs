@@ -13,6 +13,7 @@ mod select;
 pub use draft::Input;
 
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::{Budget, Buffer, Storage};
@@ -219,6 +220,7 @@ pub struct Frontier<A: Automaton, S: Storage, P: Clone> {
     /// The new past of each edge that is a leader.
     pub pasts: S::Buffer<P>,
     index: Chains<S>,
+    pub seed: Seed,
     extent: Extent,
 }
 
@@ -231,6 +233,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         edges: Buffer::EMPTY,
         pasts: Buffer::EMPTY,
         index: Chains::EMPTY,
+        seed: Seed::PUBLIC,
         extent: Extent { rest: NIL, freed: (0, 0), added: (0, 0) },
     };
 

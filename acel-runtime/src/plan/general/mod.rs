@@ -9,6 +9,7 @@ use live::{Deadlines, Live, Rooted};
 
 use super::{Arrival, Census, Plan};
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Storage};
 use crate::memory::{Id, NIL};
@@ -160,8 +161,9 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     type Interest = ();
     type Draft = Draft;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.live.keys.seed(seed);
+        self.live.frontier.seed = seed;
     }
 
     #[inline]

@@ -39,6 +39,7 @@ use room::{Need, Upkeep};
 use super::frontier::Automaton;
 use super::{Arrival, Census, Plan};
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Buffer, Storage};
 use crate::memory::{Chains, NIL};
@@ -146,6 +147,7 @@ pub struct Greedy<Q: Preferring, S: Storage> {
     alarms: Alarms<Q, S>,
     /// Finds a run's like in a long list.
     index: Chains<Q::Index<S>>,
+    seed: Seed,
     /// The results of the last push. It has room for as many as there are runs.
     settled: S::Buffer<Settled>,
     /// The next of them to list, and its next start unless that is its first.
@@ -180,6 +182,7 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         pasts: Pasts::EMPTY,
         alarms: Alarms::EMPTY,
         index: Chains::EMPTY,
+        seed: Seed::PUBLIC,
         settled: Buffer::EMPTY,
         unlisted: 0,
         next_start: NIL,
@@ -191,8 +194,9 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     type Interest = ();
     type Draft = Draft;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
+        self.seed = seed;
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

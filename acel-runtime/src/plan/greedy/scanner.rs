@@ -18,6 +18,7 @@ use super::alarms::Alarms;
 use super::past::Pasts;
 use super::room::better_capacity;
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Buffer, Storage};
 use crate::memory::{Headroom, NIL};
@@ -198,7 +199,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     type Interest = ();
     type Draft = Draft;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
     }
 

@@ -21,7 +21,8 @@ use weight::{Tally, Weight};
 use super::frontier::Output;
 use super::{Arrival, Census, Plan};
 use crate::Error;
-use crate::attribute::value::{Hasher, hash_with};
+use crate::attribute::seed::Seed;
+use crate::attribute::value::Hasher;
 use crate::memory::Chains;
 use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Budget, Heap};
@@ -57,6 +58,7 @@ pub trait Counter<Q: Totalling>: Clone {
     type Ledger: Vacant;
     type Interest: Copy;
 
+    fn seed(&mut self, _seed: Seed) {}
     fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
     /// Moves a key's runs over an event. Runs start in `pane`, unless the event is between windows.
     /// It returns `true` at least for the key's first run in each pane.
@@ -102,6 +104,7 @@ pub struct Totals<Q: Totalling, C: Counter<Q>> {
     started: VecDeque<Started>,
     rows: Vec<Row<Q>>,
     index: Chains<Heap>,
+    seed: Seed,
     next: usize,
 }
 
@@ -158,7 +161,7 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
             let Some(weight) = C::matches_since(ledger, closing) else { continue };
             if Q::INDEXED {
                 let rows = &mut self.rows[first..];
-                let hash = hash_with(0, |hasher| Q::hash_partition(key, hasher));
+                let hash = self.seed.hash(|hasher| Q::hash_partition(key, hasher));
                 if let Some(twin) = self.index.find(hash, |row| Q::same_partition(&rows[row].key, key)) {
                     rows[twin].weight.add(&weight);
                     continue;
@@ -199,14 +202,17 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         started: VecDeque::new(),
         rows: Vec::new(),
         index: Chains::EMPTY,
+        seed: Seed::PUBLIC,
         next: 0,
     };
 
     type Interest = C::Interest;
     type Draft = Draft<C::Interest>;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
+        self.counter.seed(seed);
+        self.seed = seed;
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

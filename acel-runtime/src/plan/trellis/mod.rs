@@ -40,6 +40,7 @@ use search::{Candidate, Counters, Lister, Route, Run, Track};
 use super::table::{MoveId, Moves, StateId, Table};
 use super::{Arrival, Census, Plan};
 use crate::Error;
+use crate::attribute::seed::Seed;
 use crate::memory::Arena;
 use crate::memory::keys::{Lookup, Map};
 use crate::memory::storage::{Budget, Storage};
@@ -235,7 +236,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     type Interest = Moves;
     type Draft = Draft;
 
-    fn seed(&mut self, seed: u64) {
+    fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
     }
 

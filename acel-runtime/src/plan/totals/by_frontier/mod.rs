@@ -12,6 +12,7 @@ use terms::{Source, Terms};
 
 use super::weight::{Tally, Weight};
 use super::{Counter, Totalling};
+use crate::attribute::seed::Seed;
 use crate::memory::NIL;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::{Budget, Heap};
@@ -110,6 +111,10 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
 
     type Ledger = Ledger<Q::Tally>;
     type Interest = ();
+
+    fn seed(&mut self, seed: Seed) {
+        self.frontier.seed = seed;
+    }
 
     fn sift(arrival: &Arrival<'_, Q>) -> Option<()> {
         (Q::kind(arrival.event) & Q::RELEVANT != 0).then_some(())
