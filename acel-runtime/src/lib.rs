@@ -49,10 +49,10 @@ pub use drivers::cluster;
 pub use drivers::files;
 pub use drivers::matcher::{AtEnd, Both, Compiled, Either, Matcher, Refused};
 pub use drivers::recognize::{Input, InputError, IteratorExt, Recognize};
-#[cfg(feature = "stream")]
-pub use drivers::recognize::{RecognizeStream, StreamExt};
 #[cfg(feature = "alloc")]
 pub use drivers::reorder::Reordered;
+#[cfg(feature = "stream")]
+pub use drivers::stream::{ClockedStream, RecognizeStream, StreamExt};
 pub use error::Error;
 pub use matcher::engine::Stats;
 pub use matcher::explain::Explanation;

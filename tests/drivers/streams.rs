@@ -131,3 +131,57 @@ fn a_flush_is_not_the_passing_of_time() {
     buffer.feed_time(10).unwrap();
     assert_eq!((buffer.next_output().unwrap().unwrap().D.t, buffer.feed_time(9)), (5, Err(Error::TimeWentBack)));
 }
+
+/// The starts of the results, with a move of the clock after each.
+fn with_timer<M: Matcher<Event = Ev, Time = u64>>(matcher: M, start: impl Fn(M::Output) -> u64) -> Vec<u64> {
+    let events = (0..6).map(|t| d(t, t as i32));
+    let mut results = events.recognize(matcher).at_end(acel::AtEnd::Pause);
+    assert!(results.next().is_none());
+    let mut starts = Vec::new();
+    for time in 12..30 {
+        results.matcher().feed_time(time).unwrap();
+        assert_eq!(results.matcher().feed_time(time - 1), Err(Error::TimeWentBack));
+        starts.extend(results.next().map(|result| start(result.unwrap())));
+    }
+    starts.sort_unstable();
+    starts
+}
+
+#[test]
+fn a_timer_between_two_results_drops_none() {
+    acel! {
+        query Silent<Ev> { D ; NOT A PARTITION BY k WITHIN 9 }
+        #[acel(general_plan)]
+        query General<Ev> { D ; NOT A PARTITION BY k WITHIN 9 }
+        query Sessions<Ev> { D:+ PARTITION BY k GAP 9 SELECT GREEDY CONSUME }
+        query Rows<Ev> { D PARTITION BY k WINDOW 10 TOTAL n <- count(*) }
+    }
+    let starts = [
+        with_timer(Silent::new(), |m| m.start()),
+        with_timer(General::new(), |m| m.start()),
+        with_timer(Sessions::new(), |m| m.start()),
+        with_timer(Rows::new(), |row| row.key.k as u64),
+        with_timer(acel::checkpoint::Journaled::new(Silent::new()), |m| m.start()),
+        with_timer(Reordered::new(Silent::new(), 3, 10), |m| m.start()),
+    ];
+    assert_eq!(starts, [[0, 1, 2, 3, 4, 5]; 6]);
+}
+
+#[test]
+fn the_end_between_two_results_drops_none() {
+    let mut rows = acel!(<Ev> D PARTITION BY k WINDOW 10 TOTAL n <- count(*));
+    [d(0, 0), d(0, 1), d(10, 2)].iter().for_each(|event| rows.feed(event).unwrap());
+    assert_eq!(rows.next_output().unwrap().unwrap().key.k, 0);
+    rows.feed_end();
+    assert_eq!(std::iter::from_fn(|| rows.next_output()).map(|row| row.unwrap().key.k).collect::<Vec<_>>(), [1, 2]);
+}
+
+#[test]
+fn a_clock_moves_a_quiet_stream_and_never_overtakes_an_event() {
+    let events = stream::iter((0..3000).map(|t| d(t, 0))).chain(stream::pending());
+    let clock = stream::iter([5, 3003, 3004]);
+    let mut alerts = std::pin::pin!(StreamExt::recognize(events, Alone::new()).with_clock(clock));
+    assert_eq!(block_on(alerts.next()).unwrap().unwrap().start(), 2999);
+    assert!(block_on(poll_once(alerts.next())).is_none());
+    assert_eq!(alerts.matcher().stats().events, 3000);
+}

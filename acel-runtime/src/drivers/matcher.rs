@@ -5,14 +5,15 @@ use core::fmt;
 use crate::Error;
 use crate::matcher::engine::Engine;
 use crate::memory::storage::Storage;
-use crate::plan::{Plan, Planned};
+use crate::plan::Planned;
 use crate::query::Own;
 
 /// Anything that turns events into results: a query's matcher, several joined by
 /// [`and`](Self::and), one behind a reorder buffer, or one that keeps checkpoints.
 ///
 /// Results are pulled, so none is computed before it is wanted. Take them all with
-/// [`next_output`](Self::next_output) before the next call, as they do not outlast it.
+/// [`next_output`](Self::next_output) before the next event, as they do not outlast it. A move of the
+/// clock or the end of the input can come at any moment, and waits until they have been taken.
 pub trait Matcher {
     /// The type of the stream's events.
     type Event;
@@ -112,46 +113,6 @@ pub trait Compiled: Matcher {
     fn engine(&self) -> &Engine<Self::Query, Self::Storage>;
     #[doc(hidden)]
     fn engine_mut(&mut self) -> &mut Engine<Self::Query, Self::Storage>;
-}
-
-impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
-    pub(crate) fn offer(&mut self, any: bool) {
-        self.pending = any;
-        if any {
-            self.plan.rewind();
-        }
-    }
-
-    #[inline]
-    pub fn feed(&mut self, event: &Q::Event) -> Result<(), Error> {
-        let any = !self.push(event)?.is_empty();
-        self.offer(any);
-        Ok(())
-    }
-
-    pub fn feed_time(&mut self, time: Q::Time) -> Result<(), Error> {
-        let any = !self.advance_to(time)?.is_empty();
-        self.offer(any);
-        Ok(())
-    }
-
-    pub fn flush(&mut self) {
-        if Q::Plan::<S>::HOLDS_MATCHES_BACK {
-            self.feed_end();
-        }
-    }
-
-    pub fn feed_end(&mut self) {
-        // The only error is an invalid window, with which no event was ever accepted.
-        let any = self.finish().is_ok_and(|matches| !matches.is_empty());
-        self.offer(any);
-    }
-
-    #[inline]
-    pub fn next_output(&mut self) -> Option<Q::Owned> {
-        let cutoff = self.pending.then(|| self.cutoff())??;
-        self.plan.next(&self.parameters, &cutoff).map(Q::own)
-    }
 }
 
 impl<M: Matcher> Matcher for &mut M {

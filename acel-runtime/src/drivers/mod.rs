@@ -7,6 +7,9 @@ pub mod cluster;
 #[cfg(feature = "files")]
 pub mod files;
 pub(crate) mod matcher;
+mod pull;
 pub(crate) mod recognize;
 #[cfg(feature = "alloc")]
 pub(crate) mod reorder;
+#[cfg(feature = "stream")]
+pub(crate) mod stream;

@@ -1,4 +1,4 @@
-//! Runs a matcher over an iterator or an asynchronous stream.
+//! Runs a matcher over an iterator.
 
 use core::fmt;
 
@@ -90,24 +90,24 @@ pub trait IteratorExt: Iterator + Sized {
 impl<I: Iterator> IteratorExt for I {}
 
 #[derive(Clone, Debug)]
-struct Driver<M> {
-    matcher: M,
-    at_end: AtEnd,
+pub(super) struct Driver<M> {
+    pub matcher: M,
+    pub at_end: AtEnd,
     has_ended: bool,
 }
 
 impl<M: Matcher> Driver<M> {
-    fn new(matcher: M) -> Self {
+    pub fn new(matcher: M) -> Self {
         Self { matcher, at_end: AtEnd::default(), has_ended: false }
     }
 
     /// What to yield, unless another event is needed first.
-    fn ready<I: Input<M::Event>>(&mut self) -> Option<Option<Result<M::Output, I::Error>>> {
+    pub fn ready<I: Input<M::Event>>(&mut self) -> Option<Option<Result<M::Output, I::Error>>> {
         let output = self.matcher.next_output().map(|output| output.map_err(I::refused));
         (output.is_some() || self.has_ended).then_some(output)
     }
 
-    fn accept<I: Input<M::Event>>(&mut self, input: Option<I>) -> Result<(), I::Error> {
+    pub fn accept<I: Input<M::Event>>(&mut self, input: Option<I>) -> Result<(), I::Error> {
         let Some(input) = input else {
             self.has_ended = true;
             self.at_end.tell(&mut self.matcher);
@@ -149,78 +149,6 @@ impl<I: Iterator<Item: Input<M::Event>>, M: Matcher> Iterator for Recognize<I, M
             if let Err(error) = self.driver.accept(self.events.next()) {
                 return Some(Err(error));
             }
-        }
-    }
-}
-
-#[cfg(feature = "stream")]
-pub use stream::{RecognizeStream, StreamExt};
-
-#[cfg(feature = "stream")]
-mod stream {
-    use core::pin::Pin;
-    use core::task::{Context, Poll, ready};
-
-    use futures_core::Stream;
-
-    use super::{AtEnd, Driver, Input, Matcher};
-
-    /// Events that one poll reads before it lets other tasks run.
-    const TURN: usize = 1024;
-
-    /// Adds [`recognize`](Self::recognize) to every stream. It works with any executor.
-    pub trait StreamExt: Stream + Sized {
-        /// As [`IteratorExt::recognize`](super::IteratorExt::recognize). All state is in the
-        /// stream that this returns, so a cancelled poll loses nothing.
-        fn recognize<M: Matcher>(self, matcher: M) -> RecognizeStream<Self, M>
-        where
-            Self::Item: Input<M::Event>,
-        {
-            RecognizeStream { events: self, driver: Driver::new(matcher) }
-        }
-    }
-
-    impl<S: Stream> StreamExt for S {}
-
-    pin_project_lite::pin_project! {
-        /// The stream of [`StreamExt::recognize`].
-        #[derive(Debug)]
-        #[must_use = "streams do nothing unless they are polled"]
-        pub struct RecognizeStream<S, M> {
-            #[pin]
-            events: S,
-            driver: Driver<M>,
-        }
-    }
-
-    impl<S, M> RecognizeStream<S, M> {
-        /// Chooses what is reported when the events end.
-        pub fn at_end(mut self, at_end: AtEnd) -> Self {
-            self.driver.at_end = at_end;
-            self
-        }
-
-        /// The matcher, to read its counters, raise its limit or move its clock.
-        pub fn matcher(self: Pin<&mut Self>) -> &mut M {
-            &mut self.project().driver.matcher
-        }
-    }
-
-    impl<S: Stream<Item: Input<M::Event>>, M: Matcher> Stream for RecognizeStream<S, M> {
-        type Item = Result<M::Output, <S::Item as Input<M::Event>>::Error>;
-
-        fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-            let mut this = self.project();
-            for _ in 0..TURN {
-                if let Some(item) = this.driver.ready::<S::Item>() {
-                    return Poll::Ready(item);
-                }
-                if let Err(error) = this.driver.accept(ready!(this.events.as_mut().poll_next(context))) {
-                    return Poll::Ready(Some(Err(error)));
-                }
-            }
-            context.waker().wake_by_ref();
-            Poll::Pending
         }
     }
 }

@@ -39,6 +39,23 @@ pub struct Engine<Q: Planned, S: Storage> {
     seed: Seed,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
+    pub(crate) postponed: Postponed<Time<Q>>,
+}
+
+/// What a driver was told while results were pending, and does once they have been taken.
+#[derive(Clone, Copy)]
+pub struct Postponed<T> {
+    pub time: Option<T>,
+    pub ends: bool,
+}
+
+impl<T> Postponed<T> {
+    pub const NOTHING: Self = Self { time: None, ends: false };
+
+    #[inline]
+    pub fn is_nothing(&self) -> bool {
+        self.time.is_none() && !self.ends
+    }
 }
 
 impl<Q: Planned, S: Storage> Engine<Q, S> {
@@ -53,6 +70,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
             seed: Seed::PUBLIC,
             pending: false,
+            postponed: Postponed::NOTHING,
         }
     }
 
@@ -181,6 +199,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         self.empty_plan();
         (self.position, self.time) = (0, Q::Window::NEVER);
         self.pending = false;
+        self.postponed = Postponed::NOTHING;
     }
 
     pub fn limit(&self) -> usize {

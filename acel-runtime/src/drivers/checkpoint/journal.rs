@@ -56,6 +56,12 @@ impl<M: Compiled> Journaled<M> {
         self.matcher.engine_mut().set_limit(bytes);
     }
 
+    fn look_ahead(&mut self) {
+        if self.next.is_none() {
+            self.next = self.matcher.engine_mut().next_output();
+        }
+    }
+
     /// The events from a position on, each with its own.
     fn since(&self, position: u64) -> impl Iterator<Item = (u64, &Entry<M::Event>)> + Clone {
         let first = self.matcher.engine().clock().0 - self.events.len() as u64;
@@ -131,26 +137,25 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
     }
 
     fn feed_time(&mut self, time: M::Time) -> Result<(), Error> {
-        let fed = self.matcher.feed_time(time);
-        self.next = self.matcher.engine_mut().next_output();
-        fed
+        self.matcher.feed_time(time)?;
+        self.look_ahead();
+        Ok(())
     }
 
     fn flush(&mut self) {
-        if Self::HOLDS_MATCHES_BACK {
-            self.feed_end();
-        }
+        self.matcher.flush();
+        self.look_ahead();
     }
 
     fn feed_end(&mut self) {
         self.matcher.feed_end();
-        self.next = self.matcher.engine_mut().next_output();
+        self.look_ahead();
     }
 
     fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
-        let output = self.next.take()?;
-        self.next = self.matcher.engine_mut().next_output();
-        Some(Ok(output))
+        self.look_ahead();
+        let later = self.matcher.engine_mut().next_output();
+        core::mem::replace(&mut self.next, later).map(Ok)
     }
 }
 

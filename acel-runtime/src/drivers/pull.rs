@@ -1,0 +1,89 @@
+//! How a query's matcher is a [`Matcher`](crate::Matcher): its results stay in the plan until they
+//! are pulled, so whatever would disturb them waits.
+
+use crate::Error;
+use crate::matcher::engine::{Engine, Postponed};
+use crate::memory::storage::Storage;
+use crate::plan::{Plan, Planned};
+use crate::query::Own;
+use crate::query::window::check_order;
+
+impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
+    pub(crate) fn offer(&mut self, any: bool) {
+        self.pending = any;
+        if any {
+            self.plan.rewind();
+        }
+    }
+
+    #[inline]
+    pub fn feed(&mut self, event: &Q::Event) -> Result<(), Error> {
+        self.do_all_postponed();
+        let any = !self.push(event)?.is_empty();
+        self.offer(any);
+        Ok(())
+    }
+
+    pub fn feed_time(&mut self, time: Q::Time) -> Result<(), Error> {
+        let time = Q::clock(time);
+        check_order(&self.postponed.time.unwrap_or(self.clock().1), &time)?;
+        if self.pending {
+            self.postponed.time = Some(time);
+            return Ok(());
+        }
+        let any = !self.catch_up(self.clock().0, time)?.is_empty();
+        self.offer(any);
+        Ok(())
+    }
+
+    pub fn flush(&mut self) {
+        if Q::Plan::<S>::HOLDS_MATCHES_BACK {
+            self.feed_end();
+        }
+    }
+
+    pub fn feed_end(&mut self) {
+        self.postponed.ends = true;
+        if !self.pending {
+            self.do_next_postponed();
+        }
+    }
+
+    #[inline]
+    pub fn next_output(&mut self) -> Option<Q::Owned> {
+        loop {
+            if self.pending
+                && let Some(cutoff) = self.cutoff()
+                && let Some(found) = self.plan.next(&self.parameters, &cutoff)
+            {
+                return Some(Q::own(found));
+            }
+            self.pending = false;
+            if self.postponed.is_nothing() {
+                return None;
+            }
+            self.do_next_postponed();
+        }
+    }
+
+    /// An event comes after all that was said before it.
+    #[inline]
+    pub(crate) fn do_all_postponed(&mut self) {
+        while !self.postponed.is_nothing() {
+            self.do_next_postponed();
+        }
+    }
+
+    #[cold]
+    fn do_next_postponed(&mut self) {
+        let matches = if let Some(time) = self.postponed.time.take() {
+            self.catch_up(self.clock().0, time)
+        } else {
+            self.postponed = Postponed::NOTHING;
+            self.finish()
+        };
+        // The time was checked, and with an invalid window no event was ever accepted.
+        let any = matches.is_ok_and(|matches| !matches.is_empty());
+        self.offer(any);
+    }
+}
