@@ -49,4 +49,18 @@ pub enum Error {
         "the window is invalid: `WITHIN`, `GAP`, `FOR` and `OVER` must not be negative, and `WINDOW`, `SLIDE`, `LAST` and `lag` must be positive"
     )]
     InvalidWindow,
+
+    /// The timestamp is further ahead of the clock than `set_max_jump` allows. Skip the event, or if
+    /// the stream really was silent for so long, move the clock first.
+    #[error(
+        "the timestamp is further ahead than `set_max_jump` allows; if it is right, move the clock there first with `advance_to` or `feed_time`"
+    )]
+    TimeJumped,
+
+    /// Neighbouring floats at this timestamp are further apart than the size or the slide of `WINDOW`,
+    /// so the event's windows cannot be told apart.
+    #[error(
+        "the timestamp is a float too large for so small a `WINDOW` or `SLIDE`; use `f64` or an integer, or count time from a later zero"
+    )]
+    TimeTooCoarse,
 }

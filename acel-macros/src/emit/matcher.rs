@@ -46,6 +46,15 @@ impl Emitter<'_> {
                 }
             }
         });
+        let set_max_jump = self.query.symbols.time.is_some().then(|| {
+            quote! {
+                /// Refuses each event that is more than `span` after the clock, so that one wrong
+                /// timestamp does no harm. `advance_to` can still go any distance.
+                pub fn set_max_jump(&mut self, span: #rt::Option<<#time as #rt::Timestamp>::Span>) {
+                    self.0.set_max_jump(span);
+                }
+            }
+        });
         let Explanation { text, dot, mermaid, is_constant_time, has_bounded_memory, .. } = explanation;
         let (engine, matches) =
             (quote!(#rt::Engine<#marker, __S>), quote!(#rt::Result<#rt::Matches<'_, #marker, __S>, #rt::Error>));
@@ -109,7 +118,7 @@ impl Emitter<'_> {
                     self.0.finish()
                 }
 
-                /// Forgets the stream. The parameters and the limit stay.
+                /// Forgets the stream. The parameters and the settings stay.
                 pub fn reset(&mut self) {
                     self.0.reset();
                 }
@@ -123,6 +132,8 @@ impl Emitter<'_> {
                 pub fn set_limit(&mut self, bytes: usize) {
                     self.0.set_limit(bytes);
                 }
+
+                #set_max_jump
 
                 /// The counters. It takes time linear in the number of keys.
                 pub fn stats(&self) -> #rt::Stats {

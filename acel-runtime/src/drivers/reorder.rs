@@ -7,6 +7,7 @@ use super::matcher::{AtEnd, Matcher, Refused};
 use crate::Error;
 use crate::attribute::time::Timestamp;
 use crate::attribute::value::is_nan;
+use crate::query::window::{Clock, check_order};
 
 /// A matcher behind a buffer that sorts events by time. Ties keep their order of arrival.
 ///
@@ -17,6 +18,7 @@ pub struct Reordered<M: Matcher<Time: Timestamp>> {
     pub(super) inner: M,
     pub(super) lateness: <M::Time as Timestamp>::Span,
     capacity: usize,
+    max_jump: Option<<M::Time as Timestamp>::Span>,
     pub(super) waiting: BinaryHeap<Waiting<M::Time, M::Event>>,
     pub(super) arrivals: u64,
     pub(super) newest: Option<M::Time>,
@@ -63,6 +65,7 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
             inner: matcher,
             lateness,
             capacity,
+            max_jump: None,
             waiting: BinaryHeap::new(),
             arrivals: 0,
             newest: None,
@@ -80,6 +83,12 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
     /// Changes how many events may wait.
     pub fn set_capacity(&mut self, capacity: usize) {
         self.capacity = capacity;
+    }
+
+    /// Refuses each event that is more than `span` after the newest, which would make all others late.
+    /// [`feed_time`](Matcher::feed_time) can still go any distance.
+    pub fn set_max_jump(&mut self, span: Option<<M::Time as Timestamp>::Span>) {
+        self.max_jump = span;
     }
 
     /// The matcher behind the buffer.
@@ -123,6 +132,10 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
         if Some(time) < self.floor || self.is_overtaken(time, self.newest) {
             return Err(Error::TooLate);
         }
+        let clock = if self.floor > self.newest { self.floor } else { self.newest };
+        if self.max_jump.is_some_and(|most| clock.jumps_to(Some(time), most)) {
+            return Err(Error::TimeJumped);
+        }
         let newest = if Some(time) > self.newest { Some(time) } else { self.newest };
         // A full buffer still takes the event that lets another out, or it would never move again.
         let releases = self.waiting.peek().is_some_and(|first| self.is_due(first.time, newest));
@@ -135,7 +148,7 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
     }
 
     fn feed_time(&mut self, time: M::Time) -> Result<(), Error> {
-        crate::query::window::check_order(&self.floor, &Some(time))?;
+        check_order(&self.floor, &Some(time))?;
         (self.floor, self.promise) = (Some(time), Some(time));
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::history::{PAUSED, PAUSING, Reading, Role, Stage, Trace, UNREAD};
 use crate::matcher::matches::Matches;
 use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
 use crate::plan::{Arrival, Census, Plan, Planned, prepare};
-use crate::query::window::{Cutoff, Tick, Window, check_order};
+use crate::query::window::{Clock, Cutoff, Tick, Window, check_order};
 use crate::query::{Enriched, Stamp, Time};
 
 /// A matcher's counters.
@@ -35,6 +35,7 @@ pub struct Engine<Q: Planned, S: Storage> {
     window: Option<Q::Window>,
     position: u64,
     time: Time<Q>,
+    max_jump: Option<<Time<Q> as Clock>::Span>,
     budget: Budget,
     seed: Seed,
     /// Whether a driver has yet to take results.
@@ -67,6 +68,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             window: None,
             position: 0,
             time: Q::Window::NEVER,
+            max_jump: None,
             budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
             seed: Seed::PUBLIC,
             pending: false,
@@ -103,7 +105,16 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+        self.check_jump(self.time, Q::clock(Q::time(event)))?;
         self.push_at(self.position, event, 0)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn check_jump(&self, last: Time<Q>, next: Time<Q>) -> Result<(), Error> {
+        match self.max_jump {
+            Some(most) if last.jumps_to(next, most) => Err(Error::TimeJumped),
+            _ => Ok(()),
+        }
     }
 
     /// Pushes an event of a stream that has gaps, as a shard or a replay sees it. Only a replay
@@ -208,6 +219,10 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     pub fn set_limit(&mut self, bytes: usize) {
         self.budget.limit = bytes;
+    }
+
+    pub fn set_max_jump(&mut self, span: Option<<Time<Q> as Clock>::Span>) {
+        self.max_jump = span;
     }
 
     pub fn stats(&self) -> Stats {

@@ -9,7 +9,7 @@ use crate::attribute::value::is_nan;
 /// A window, with the clock that it reads.
 pub trait Window: Copy {
     /// What the window needs of an event's time: nothing, or the timestamp.
-    type Time: Copy + Default + PartialOrd;
+    type Time: Clock;
     /// A reading of the window's clock.
     type Stamp: Copy + Default + PartialOrd;
     /// The sizes as plain values, by which a checkpoint tells two windows apart.
@@ -133,15 +133,33 @@ pub fn covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) 
 
 /// What a query needs of an event's time: nothing, or the timestamp.
 pub trait Clock: Copy + Default + PartialOrd {
+    type Span: Copy;
+
     const NEVER: Self;
+
+    /// Whether a time is more than a span after this one, if there has been any.
+    fn jumps_to(self, next: Self, most: Self::Span) -> bool;
 }
 
 impl Clock for () {
+    type Span = core::convert::Infallible;
+
     const NEVER: () = ();
+
+    fn jumps_to(self, (): (), never: Self::Span) -> bool {
+        match never {}
+    }
 }
 
 impl<T: Timestamp> Clock for Option<T> {
+    type Span = T::Span;
+
     const NEVER: Self = None;
+
+    #[inline]
+    fn jumps_to(self, next: Self, most: T::Span) -> bool {
+        matches!((self, next), (Some(last), Some(next)) if next > last && !last.reaches(next, most))
+    }
 }
 
 /// What a window needs of a clock `C`.

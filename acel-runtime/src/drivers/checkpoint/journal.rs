@@ -9,7 +9,7 @@ use super::parts::{Part, check_same, from_value, to_value};
 use super::{Checkpoint, CheckpointError};
 use crate::history::{Role, Stage, Trace, UNREAD};
 use crate::plan::{Plan, Planned};
-use crate::query::window::Window;
+use crate::query::window::{Clock, Window};
 use crate::query::{Query, Time};
 use crate::{Compiled, Error, Matcher, Refused};
 
@@ -54,6 +54,11 @@ impl<M: Compiled> Journaled<M> {
     /// Changes the limit of the matcher, and of the journal.
     pub fn set_limit(&mut self, bytes: usize) {
         self.matcher.engine_mut().set_limit(bytes);
+    }
+
+    /// Changes the matcher's greatest jump, as its own `set_max_jump` does.
+    pub fn set_max_jump(&mut self, span: Option<<Time<M::Query> as Clock>::Span>) {
+        self.matcher.engine_mut().set_max_jump(span);
     }
 
     fn look_ahead(&mut self) {

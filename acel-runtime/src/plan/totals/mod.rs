@@ -228,11 +228,12 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(
         &mut self,
-        _: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, Q>,
         interest: C::Interest,
         lookup: Lookup,
         _: &mut Budget,
     ) -> Result<Self::Draft, Error> {
+        arrival.tick.cutoff.window.check_precision(arrival.tick.cutoff.now)?;
         Ok(Draft { lookup, interest })
     }
 

@@ -19,6 +19,12 @@ pub trait Tiled: Timestamp {
     fn tile(self, offset: Self::Span, step: Self::Span) -> i128;
     /// The time `offset` after the start of a window, or the nearest that there is.
     fn edge(window: i128, step: Self::Span, offset: Self::Span) -> Self;
+
+    /// Whether there is another time within a span of this one.
+    #[inline(always)]
+    fn resolves(self, _span: Self::Span) -> bool {
+        true
+    }
 }
 
 macro_rules! ticking {
@@ -101,6 +107,11 @@ macro_rules! floats {
             fn edge(window: i128, step: Self, offset: Self) -> Self {
                 window as Self * step + offset
             }
+
+            #[inline]
+            fn resolves(self, span: Self) -> bool {
+                self.abs().next_up() - self.abs() <= span
+            }
         }
     )*};
 }
@@ -144,6 +155,13 @@ pub trait Tiling: Window {
     fn open(&self, now: Self::Edge) -> (i128, i128) {
         let [size, step] = self.spans();
         (now.tile(size, step).saturating_add(1).max(Self::Edge::EARLIEST), now.tile(Default::default(), step))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check_precision(&self, stamp: Self::Stamp) -> Result<(), Error> {
+        let [size, step] = self.spans();
+        let is_precise = Self::read(stamp).is_none_or(|now| now.resolves(size) && now.resolves(step));
+        if is_precise { Ok(()) } else { Err(Error::TimeTooCoarse) }
     }
 
     fn bounds(&self, window: i128) -> (Self::Edge, Self::Edge) {
