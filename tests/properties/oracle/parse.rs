@@ -118,11 +118,8 @@ fn narrow(formula: &mut Formula, condition: Condition) -> Option<Condition> {
         }
         (Formula::Chain(steps), test @ Condition::Test(..)) => {
             let Condition::Test(variable, ..) = &test else { unreachable!() };
-            let Some(step) = steps
-                .iter_mut()
-                .find(|step| step.formula.variables().contains(variable))
-                .filter(|step| step.is_forbidden())
-            else {
+            let mut binders = steps.iter_mut().filter(|step| step.formula.variables().contains(variable));
+            let (Some(step), None) = (binders.next().filter(|step| step.is_forbidden()), binders.next()) else {
                 return Some(test);
             };
             step.formula = Formula::Filter(Box::new(step.formula.clone()), test);
