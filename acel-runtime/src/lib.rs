@@ -39,6 +39,7 @@ mod query;
 pub mod __private;
 
 pub use attribute::aggregate::Aggregate;
+pub use attribute::heap_size::HeapSize;
 pub use attribute::summable::Summable;
 pub use attribute::time::{NoTime, Timestamp};
 #[cfg(feature = "checkpoint")]
@@ -57,7 +58,8 @@ pub use error::Error;
 pub use matcher::engine::Stats;
 pub use matcher::explain::Explanation;
 pub use matcher::matches::{Matches, OwnedMatches};
-pub use memory::storage::{DEFAULT_LIMIT, Fixed, Heap, Storage};
+pub use memory::budget::DEFAULT_LIMIT;
+pub use memory::storage::{Fixed, Heap, Storage};
 #[cfg(feature = "totals")]
 pub use plan::totals::Integer;
 pub use query::path::{Bag, BagIter, Variable};

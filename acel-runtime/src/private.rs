@@ -18,11 +18,12 @@ pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Ignored, 
 #[cfg(feature = "alloc")]
 pub use crate::attribute::distinct::ManyDistinct;
 pub use crate::attribute::distinct::{FewDistinct, count_distinct};
+pub use crate::attribute::heap_size::{WeighAll, WeighItems, WeighNothing};
 pub use crate::attribute::requirement::*;
 pub use crate::attribute::time::NO_TIME;
 pub use crate::attribute::value::{
-    CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, WeighContents, WeighNothing,
-    is_stray, less, order, present, same,
+    CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, is_stray, less, order, present,
+    same,
 };
 pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, Lag, Let, Reach, Remembering, SumOf};
 pub use crate::matcher::engine::Engine;

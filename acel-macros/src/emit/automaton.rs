@@ -76,6 +76,8 @@ impl Emitter<'_> {
             (self.is_label(|label| !label.holds.is_empty()), self.is_label(|label| !label.stored().is_empty()));
         let (expiry, waits_from_end) = (self.expiry(), !self.query.clauses.quiet.is_empty());
         let (identity, outputs) = (self.register_identity(&registers), self.output_identity());
+        let register_bytes = self.weigher(&quote!(register_bytes), &quote!(__AcelRegisters), &registers);
+        let value_bytes = self.weigher(&quote!(value_bytes), &quote!(__AcelValues), &self.values());
         quote! {
             #(#declarations)*
             #(#actions)*
@@ -114,6 +116,8 @@ impl Emitter<'_> {
                 #expiry
                 #identity
                 #outputs
+                #register_bytes
+                #value_bytes
             }
         }
     }

@@ -51,11 +51,24 @@ impl Emitter<'_> {
         parts: impl Iterator<Item = &'k Key>,
     ) -> (TokenStream, TokenStream) {
         let (rt, event) = (&self.rt, &self.header.event);
-        let (types, reads): (Vec<_>, Vec<_>) = parts.map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
+        let parts: Vec<&Key> = parts.collect();
+        let (types, reads): (Vec<_>, Vec<_>) = parts.iter().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
         let (indices, hashes) = ((0..types.len()).map(syn::Index::from), reads.iter().map(|read| self.hash(read)));
         if types.is_empty() {
             return (quote!(), quote!(#rt::Whole));
         }
+        let owners: Vec<usize> = (0..parts.len()).filter(|&part| !parts[part].ty.is_primitive()).collect();
+        let weights = (!owners.is_empty()).then(|| {
+            let wanted = owners.iter().map(|&part| self.heap_bytes(&reads[part]));
+            let owned = owners.iter().map(|&part| syn::Index::from(part));
+            let owned = owned.map(|part| self.heap_bytes(&quote!(self.#part.as_ref())));
+            quote! {
+                #[inline]
+                fn heap_bytes(event: &#event) -> usize { #(#wanted)+* }
+                #[inline]
+                fn owned_bytes(&self) -> usize { #(#owned)+* }
+            }
+        });
         let declaration = quote! {
             #[derive(::core::clone::Clone)]
             pub struct #name(#(#rt::Option<#types>),*);
@@ -67,6 +80,7 @@ impl Emitter<'_> {
                 fn is_of(&self, event: &#event) -> bool { #(#rt::same(self.#indices.as_ref(), #reads))&&* }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn hash(event: &#event, hasher: &mut #rt::Hasher) { #(#hashes)* }
+                #weights
             }
         };
         (declaration, quote!(#rt::ByKey<#name>))

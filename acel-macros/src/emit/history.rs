@@ -89,13 +89,18 @@ impl Emitter<'_> {
         let (output, ignores_nulls) = (self.ty(&call.output()), call.ignores_nulls);
         let is_exact = call.input.is_integer() && !call.input.is("i128") && !call.input.is("u128");
         let nulls = if ignores_nulls { quote!(#rt::Ignored) } else { quote!(bool) };
+        let mut summary_bytes = None;
         let summary = match call.fold {
             _ if derivation.is_lag => quote!(#rt::Lag),
             Fold::Distinct => quote!(#rt::Distinct<#ignores_nulls>),
             Fold::Count => quote!(#rt::Exact<#rt::CountOf, #nulls>),
             Fold::Sum if is_exact => quote!(#rt::Exact<#rt::SumOf, #nulls>),
             Fold::Avg if is_exact => quote!(#rt::Exact<#rt::AvgOf, #nulls>),
-            _ => self.fold(call, &input, u64::MAX),
+            _ => {
+                let bytes = self.weigh_fold(&quote!(fold));
+                summary_bytes = Some(quote!(#[inline] fn summary_bytes(fold: &Self::Summary) -> usize { #bytes }));
+                self.fold(call, &input, u64::MAX)
+            }
         };
 
         let source = is_source(derivation);
@@ -138,7 +143,8 @@ impl Emitter<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn hash(input: #rt::Option<&#input>, hasher: &mut #rt::Hasher) { #hash }
                 #[cfg_attr(not(debug_assertions), inline(always))]
-                fn heap_bytes(input: #rt::Option<&#input>) -> usize { (&&#rt::Probe(input)).heap_bytes() }
+                fn heap_bytes(input: #rt::Option<&#input>) -> usize { (&&&#rt::Probe(input)).heap_bytes() }
+                #summary_bytes
             }
         }
     }

@@ -61,8 +61,8 @@ impl Emitter<'_> {
                 let value = quote!(if #is_kind { #read } else { #rt::None });
                 fields.push(quote!(#name: #rt::Option<#ty>));
                 reads.push(quote!(#name: (#value).cloned()));
-                wanted_bytes.push(quote!((&&#rt::Probe(#value)).heap_bytes()));
-                owned_bytes.push(quote!((&&#rt::Probe(data.#name.as_ref())).heap_bytes()));
+                wanted_bytes.push(self.heap_bytes(&value));
+                owned_bytes.push(self.heap_bytes(&quote!(data.#name.as_ref())));
             }
         }
         if self.keeps_kind() {
@@ -72,6 +72,7 @@ impl Emitter<'_> {
         if !self.values().is_empty() {
             fields.push(quote!(values: __AcelValues));
             reads.push(quote!(values: #rt::Default::default()));
+            owned_bytes.extend(self.weigh_registers(&quote!(data.values), &self.values()));
         }
         let data = self.state_struct(&quote!(__AcelData), &quote!(#(#fields,)*));
         quote! {

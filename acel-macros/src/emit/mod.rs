@@ -19,6 +19,7 @@ mod timing;
 mod totals;
 mod trellis;
 mod variables;
+mod weight;
 
 use std::collections::BTreeMap;
 
@@ -113,7 +114,7 @@ pub fn query(
         #(#lints)*
         const _: () = {
             use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
-            use #rt::{HashNothing as _, HashValue as _, WeighContents as _, WeighNothing as _};
+            use #rt::{HashNothing as _, HashValue as _, WeighAll as _, WeighItems as _, WeighNothing as _};
             #(#warnings)*
             #functions
             #clauses

@@ -49,10 +49,12 @@ impl Emitter<'_> {
             strays.add(quote!(#id), quote!(false #(|| #rt::is_stray(registers.#names.as_ref()))*));
         }
         let (strays, names) = (strays.finish(&quote!(state), None), registers.iter().map(|&id| register(id)));
+        let register_bytes = self.weigher(&quote!(register_bytes), &quote!(__AcelRegisters), &registers);
         quote! {
             const REMEMBERING: u64 = #remembering;
             const PASSING: &'static [#rt::Passing] = &[#(#rt::Passing::#passing),*];
 
+            #register_bytes
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn admits(id: usize, #arguments, registers: &__AcelRegisters) -> bool { #admits }
             #[cfg_attr(not(debug_assertions), inline(always))]

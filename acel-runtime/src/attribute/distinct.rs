@@ -8,6 +8,7 @@ use core::ops::Deref;
 use arrayvec::ArrayVec;
 
 use super::aggregate::Function;
+use super::heap_size::{Collection, HeapSize};
 use super::value::{Hasher, same};
 
 /// The distinct values of a match that are counted with neither hashing nor allocation.
@@ -25,6 +26,25 @@ impl<T: PartialEq, B: Deref<Target = [T]>> PartialEq for Set<B> {
     fn eq(&self, other: &Self) -> bool {
         core::ptr::eq(self, other)
             || (self.0.len() == other.0.len() && self.0.iter().all(|value| contains(&other.0, value)))
+    }
+}
+
+impl<B: Collection> Collection for Set<B> {
+    fn item_bytes(&self) -> usize {
+        self.0.item_bytes()
+    }
+}
+
+impl<T: HeapSize, const CAP: usize> HeapSize for Set<ArrayVec<T, CAP>> {
+    fn heap_size(&self) -> usize {
+        self.0[..].heap_size()
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<T: HeapSize> HeapSize for Set<Vec<T>> {
+    fn heap_size(&self) -> usize {
+        self.0.heap_size()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Equality, hashing and weighing of attributes, whatever traits their types have.
+//! Equality and hashing of attributes, whatever traits their types have.
 //!
 //! Generated code knows the concrete types, so `(&&&Probe(value)).method()` picks the best
 //! implementation by autoref.
@@ -116,35 +116,3 @@ impl<T> CompareNothing<T> for Probe<'_, T> {
         self.0.is_none() && other.is_none()
     }
 }
-
-pub trait WeighContents {
-    fn heap_bytes(&self) -> usize;
-}
-
-#[cfg(feature = "alloc")]
-mod weigh {
-    use alloc::{boxed::Box, string::String, vec::Vec};
-
-    use super::{Probe, WeighContents};
-
-    macro_rules! weigh_slices {
-        ($([$($generics:tt)*] $owner:ty),*) => {$(
-            impl<$($generics)*> WeighContents for &Probe<'_, $owner> {
-                #[inline]
-                fn heap_bytes(&self) -> usize {
-                    self.0.map_or(0, |owner| size_of_val(&owner[..]))
-                }
-            }
-        )*};
-    }
-    weigh_slices!([] String, [] Box<str>, [T] Vec<T>, [T] Box<[T]>);
-}
-
-pub trait WeighNothing {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn heap_bytes(&self) -> usize {
-        0
-    }
-}
-
-impl<T> WeighNothing for Probe<'_, T> {}

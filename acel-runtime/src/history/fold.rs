@@ -39,9 +39,11 @@ where
     for _ in 0..queue.len {
         let source = &mut sources.pool[cell];
         suffix.add_before(source.input.as_ref());
-        source.note = suffix.clone();
+        sources.noted_bytes -= D::summary_bytes(&core::mem::replace(&mut source.note, suffix.clone()));
+        sources.noted_bytes += D::summary_bytes(&source.note);
         cell = source.older;
     }
+    sources.noted_bytes -= queue.total.back.as_ref().map_or(0, D::summary_bytes);
     queue.total = Split { front: queue.len, back: None };
 }
 
@@ -80,12 +82,20 @@ impl<D: Derivation<Summary = Self>, F: Function<Input = D::Input>, N: Nullness> 
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter<S: Storage>(sources: &mut Sources<D, S>, queue: &mut Queue<D>, cell: u32, (): ()) {
-        queue.total.back.get_or_insert_default().add(sources.pool[cell].input.as_ref());
+        sources.noted_bytes -= queue.total.back.as_ref().map_or(0, D::summary_bytes);
+        let back = queue.total.back.get_or_insert_default();
+        back.add(sources.pool[cell].input.as_ref());
+        sources.noted_bytes += D::summary_bytes(back);
     }
 
     /// A source that leaves from the back spoils its fold. The next look flips before it reads that.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leave<S: Storage>(_: &mut Sources<D, S>, queue: &mut Queue<D>, _: u32) {
+    fn leave<S: Storage>(sources: &mut Sources<D, S>, queue: &mut Queue<D>, cell: u32) {
+        if const { core::mem::needs_drop::<Self>() } {
+            let last_back = queue.total.back.take_if(|_| queue.len == 1);
+            sources.noted_bytes -=
+                D::summary_bytes(&sources.pool[cell].note) + last_back.as_ref().map_or(0, D::summary_bytes);
+        }
         queue.total.front = queue.total.front.saturating_sub(1);
     }
 }

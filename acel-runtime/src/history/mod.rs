@@ -19,8 +19,9 @@ pub use sources::{Derivation, Let, Reach};
 
 use crate::Error;
 use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Partition, Vacant};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::query::window::Tick;
 use crate::query::{Enriched, Query, Time};
 
@@ -172,6 +173,10 @@ pub trait Stage<Q: Query>: Clone {
     /// Its part of the budget.
     fn bytes(&self) -> usize {
         0
+    }
+
+    fn is_idle(&self, _: &Q::Parameters, _now: Time<Q>) -> bool {
+        true
     }
 
     /// The number of keys that remember something, and the earliest position on which that depends.

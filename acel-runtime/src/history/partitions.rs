@@ -3,13 +3,16 @@
 use super::{Each, Lets, NO_SOURCE, PAUSED, PAUSING, Reading, Remembering, Stage, Trace};
 use crate::Error;
 use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Partition, Vacant};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::query::window::Window;
 use crate::query::{Query, Time};
 
 /// The fewest events between two looks at whether a burst has passed.
 const ROUND: usize = 4096;
+/// The keys that such a look takes.
+const SAMPLES: usize = 16;
 
 type Queues<Q, S> = <<Q as Remembering>::Lets<S> as Lets<Q>>::Queues;
 type Keys<Q, S> = <<Q as Remembering>::Keys as Partition<<Q as Query>::Event>>::Map<Memory<Q, S>, S>;
@@ -56,8 +59,9 @@ pub struct History<Q: Remembering, S: Storage> {
     /// The time of the last event that it read.
     time: Time<Q>,
     trace: Trace,
-    /// The events until the next collection, if nothing fills up first.
+    /// The events that are left of this round, and the rounds that may end with no collection.
     credit: usize,
+    idle_rounds: usize,
     bytes: usize,
 }
 
@@ -79,15 +83,32 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         draft.lookup.is_err() && (Q::PAUSES || Q::Lets::<S>::has_source(&draft.lets))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fits(&self, draft: &Draft<Q, S>, event: &Q::Event, budget: &Budget) -> bool {
+        let key_fits = || !self.keys.is_full() && budget.check(self.keys.key_bytes(draft.lookup, event)).is_ok();
+        self.lets.fits(&draft.lets, budget) && (!Self::needs_key(draft) || key_fits())
+    }
+
     /// Frees what had expired before this event, and grows. Since the plan may yet refuse the event,
     /// what expires now is left to the commit.
     #[cold]
     #[inline(never)]
     fn make_room(&mut self, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+        if self.credit == 0 && self.idle_rounds > 0 && !self.seems_idle(reading.parameters) {
+            self.credit = ROUND;
+            self.idle_rounds -= 1;
+            let draft = self.draft(&mut reading);
+            if self.fits(&draft, reading.event.raw, budget) {
+                return Ok(draft);
+            }
+        }
         let before = budget.used;
         self.collect(reading.parameters, self.time, budget);
+        self.bytes = self.bytes + budget.used - before;
         let draft = self.draft(&mut reading);
-        let key = if Self::needs_key(&draft) { self.keys.reserve(budget) } else { Ok(()) };
+        let before = budget.used;
+        let key =
+            if Self::needs_key(&draft) { self.reserve_key(draft.lookup, reading.event.raw, budget) } else { Ok(()) };
         let sources = self.lets.reserve(&draft.lets, budget);
         self.bytes = self.bytes + budget.used - before;
 
@@ -104,7 +125,22 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         {
             return Err(error.clone());
         }
-        Ok(Draft { needs_expiry: key.and(sources).is_err(), ..draft })
+        let room = key.and(sources);
+        // What expires may be smaller than what comes, time after time.
+        if budget.used.saturating_sub(budget.limit) > budget.limit / 4 && self.survey(parameters, now).0 > 0 {
+            room.clone()?;
+        }
+        Ok(Draft { needs_expiry: room.is_err(), ..draft })
+    }
+
+    fn reserve_key(&mut self, lookup: Lookup, event: &Q::Event, budget: &mut Budget) -> Result<(), Error> {
+        self.keys.reserve(budget.hold(self.keys.key_bytes(lookup, event))?.budget)
+    }
+
+    /// Whether most keys seem to be idle, as they are after a burst.
+    fn seems_idle(&self, parameters: &Q::Parameters) -> bool {
+        let keys = (0..SAMPLES).map(|sample| self.keys.get(sample * self.keys.len() / SAMPLES));
+        keys.filter(|memory| self.horizon(memory, parameters, self.time).is_some()).count() <= SAMPLES / 4
     }
 
     fn expire(&mut self, parameters: &Q::Parameters, now: Time<Q>, budget: &mut Budget) {
@@ -124,7 +160,8 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
             &mut |visit| (0..count).for_each(|key| visit(&mut self.keys.get_mut(key).queues)),
             budget,
         );
-        self.credit = ROUND.max(2 * count);
+        self.credit = ROUND;
+        self.idle_rounds = 2 * count / ROUND;
     }
 
     #[cold]
@@ -147,6 +184,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         time: Q::Window::NEVER,
         trace: Trace { role: 0, since: 0 },
         credit: ROUND,
+        idle_rounds: 0,
         bytes: 0,
     };
 
@@ -160,7 +198,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
         let draft = self.draft(reading);
-        if self.credit > 0 && self.lets.fits(&draft.lets, budget) && !(Self::needs_key(&draft) && self.keys.is_full()) {
+        if self.credit > 0 && self.fits(&draft, reading.event.raw, budget) {
             return Ok(draft);
         }
         self.make_room(reading.copied(), budget)
@@ -175,7 +213,9 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         let Reading { ref event, ref tick, trace, .. } = *reading;
         let pauses = Q::PAUSES && trace.role & PAUSING != 0;
         let is_kept = pauses || Q::Lets::<S>::has_source(&draft.lets);
-        if let Some(key) = draft.lookup.map_or_else(|hash| is_kept.then(|| self.keys.insert(hash, event.raw)), Some) {
+        if let Some(key) =
+            draft.lookup.map_or_else(|hash| is_kept.then(|| self.keys.insert(hash, event.raw, budget)), Some)
+        {
             let memory = self.keys.get_mut(key);
             self.lets.commit(&mut memory.queues, draft.lets, event, tick, budget);
             if pauses {
@@ -194,6 +234,10 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
 
     fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    fn is_idle(&self, parameters: &Q::Parameters, now: Time<Q>) -> bool {
+        (0..self.keys.len()).rev().all(|key| self.horizon(self.keys.get(key), parameters, now).is_none())
     }
 
     fn survey(&self, parameters: &Q::Parameters, now: Time<Q>) -> (usize, Option<u64>) {

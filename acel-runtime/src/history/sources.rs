@@ -9,8 +9,9 @@ use super::{Each, Lets, Reading, Role};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
+use crate::memory::budget::Budget;
 use crate::memory::keys::Vacant;
-use crate::memory::storage::{Budget, Storage, is_oversized};
+use crate::memory::storage::{Storage, is_oversized};
 use crate::memory::{Chains, Headroom, NIL, Pool};
 use crate::query::window::{Tick, Window};
 use crate::query::{Enriched, Query, Time};
@@ -47,6 +48,11 @@ pub trait Derivation: Copy + 'static {
     fn reach(parameters: &Parameters<Self>) -> Reach;
     fn hash(input: Option<&Self::Input>, hasher: &mut Hasher);
     fn heap_bytes(input: Option<&Self::Input>) -> usize;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn summary_bytes(_: &Self::Summary) -> usize {
+        0
+    }
 }
 
 /// A function of a queue of sources.
@@ -129,6 +135,9 @@ pub struct Sources<D: Derivation, S: Storage> {
     pub pool: Pool<Source<D>, S>,
     pub index: Chains<<D::Summary as Summary<D>>::Index<S>>,
     pub seed: Seed,
+    /// What the summary's notes and totals own, and how much of that the budget has heard of.
+    pub noted_bytes: usize,
+    counted: usize,
     headroom: Headroom,
 }
 
@@ -162,7 +171,7 @@ impl<D: Derivation, S: Storage> Sources<D, S> {
         for _ in 0..count {
             D::Summary::leave(self, queue, queue.oldest);
             let (source, next) = self.pool.uncons(queue.oldest);
-            budget.used = budget.used.saturating_sub(D::heap_bytes(source.input.as_ref()));
+            budget.release(D::heap_bytes(source.input.as_ref()));
             queue.oldest = next;
             queue.len -= 1;
         }
@@ -171,6 +180,13 @@ impl<D: Derivation, S: Storage> Sources<D, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn capacity(&self) -> usize {
         if D::Summary::IS_INDEXED { self.pool.capacity().min(self.index.capacity()) } else { self.pool.capacity() }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn recount(&mut self, budget: &mut Budget) {
+        if const { core::mem::needs_drop::<D::Summary>() } {
+            budget.recount(&mut self.counted, self.noted_bytes);
+        }
     }
 
     fn reserve(&mut self, total: usize, budget: &mut Budget) -> Result<(), Error> {
@@ -244,7 +260,14 @@ impl<D: Derivation, Rest: Lets<D::Query>, S: Storage> Let<D, Rest, S> {
 
 impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for Let<D, Rest, S> {
     const EMPTY: Self = Self {
-        sources: Sources { pool: Pool::EMPTY, index: Chains::EMPTY, seed: Seed::PUBLIC, headroom: Headroom::NEW },
+        sources: Sources {
+            pool: Pool::EMPTY,
+            index: Chains::EMPTY,
+            seed: Seed::PUBLIC,
+            noted_bytes: 0,
+            counted: 0,
+            headroom: Headroom::NEW,
+        },
         rest: Rest::EMPTY,
         derivation: PhantomData,
     };
@@ -276,7 +299,9 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
             reading.trace.since = reading.trace.since.min(self.sources.pool[covered.first].since);
         }
         let own = is_source.then(|| D::input(reading.event));
-        let heap_bytes = D::heap_bytes(own.flatten());
+        // A fold that owns something takes room for every source, whatever its input.
+        let owns = is_source && core::mem::needs_drop::<D::Summary>();
+        let heap_bytes = D::heap_bytes(own.flatten()) + usize::from(owns);
         let (value, finding) = D::Summary::look(&mut self.sources, queue, covered, own, reach);
         D::give(reading.event, value);
 
@@ -343,15 +368,17 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         if !D::Summary::COUNTS_ITSELF && draft.is_source && queue.len == 1 && draft.dropped == 1 {
             // The usual `lag` keeps one source, and has no notes.
             let replaced = core::mem::replace(&mut self.sources.pool[queue.oldest], source());
-            budget.used = budget.used.saturating_sub(D::heap_bytes(replaced.input.as_ref()));
+            budget.release(D::heap_bytes(replaced.input.as_ref()));
+            budget.used += D::heap_bytes(self.sources.pool[queue.oldest].input.as_ref());
         } else {
             self.sources.drop_oldest(queue, draft.dropped, budget);
             if draft.is_source {
                 let cell = self.sources.append(queue, source());
+                budget.used += D::heap_bytes(self.sources.pool[cell].input.as_ref());
                 D::Summary::enter(&mut self.sources, queue, cell, draft.finding);
             }
         }
-        budget.used += draft.heap_bytes;
+        self.sources.recount(budget);
         self.rest.commit(others, draft.rest, event, tick, budget);
     }
 
@@ -364,6 +391,7 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
     ) {
         let expired = self.sources.covered(queue, u32::MAX, parameters, now).skipped;
         self.sources.drop_oldest(queue, expired, budget);
+        self.sources.recount(budget);
         self.rest.expire(others, parameters, now, budget);
     }
 

@@ -6,10 +6,14 @@ use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::history::{PAUSED, PAUSING, Reading, Role, Stage, Trace, UNREAD};
 use crate::matcher::matches::Matches;
-use crate::memory::storage::{Budget, DEFAULT_LIMIT, Storage};
+use crate::memory::budget::{Budget, DEFAULT_LIMIT};
+use crate::memory::storage::Storage;
 use crate::plan::{Arrival, Census, Plan, Planned, prepare};
 use crate::query::window::{Clock, Cutoff, Tick, Window, check_order};
 use crate::query::{Enriched, Stamp, Time};
+
+/// The bytes up to which an idle matcher keeps its tables for the next event.
+const WORTH_FREEING: u64 = 1 << 20;
 
 /// A matcher's counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +42,8 @@ pub struct Engine<Q: Planned, S: Storage> {
     max_jump: Option<<Time<Q> as Clock>::Span>,
     budget: Budget,
     seed: Seed,
+    /// The key that was last found to have runs, and probably still has.
+    live_key: usize,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
     pub(crate) postponed: Postponed<Time<Q>>,
@@ -69,8 +75,9 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
             position: 0,
             time: Q::Window::NEVER,
             max_jump: None,
-            budget: Budget { limit: DEFAULT_LIMIT, used: 0 },
+            budget: Budget::new(DEFAULT_LIMIT),
             seed: Seed::PUBLIC,
+            live_key: 0,
             pending: false,
             postponed: Postponed::NOTHING,
         }
@@ -165,7 +172,30 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         let tick = self.tick(position.saturating_sub(1), time)?;
         let any = self.plan.advance(&self.parameters, &tick, &mut self.budget);
         (self.position, self.time) = (position, time);
+        if S::CAPACITY.is_none() && !any && self.budget.used as u64 > WORTH_FREEING {
+            self.free_if_idle(&tick.cutoff);
+        }
         Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
+    }
+
+    /// Pushes free memory bit by bit. This does it for a stream that has fallen silent.
+    #[cold]
+    fn free_if_idle(&mut self, cutoff: &Cutoff<Q::Window>) {
+        let is_live = |&key: &usize| self.plan.key_horizon(key, &self.parameters, cutoff).is_some();
+        let last_live = Some(self.live_key).filter(|&key| key < self.plan.slots());
+        if let Some(key) = last_live.into_iter().chain((0..self.plan.slots()).rev()).find(is_live) {
+            self.live_key = key;
+            return;
+        }
+        if self.stage.is_idle(&self.parameters, self.time) {
+            self.empty_stage();
+        }
+        self.empty_plan();
+    }
+
+    fn empty_stage(&mut self) {
+        self.stage = Stage::EMPTY;
+        self.stage.seed(self.seed);
     }
 
     pub fn finish(&mut self) -> Result<Matches<'_, Q, S>, Error> {
@@ -181,7 +211,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     fn empty_plan(&mut self) {
         self.plan = Plan::EMPTY;
         self.plan.seed(self.seed);
-        self.budget.used = self.stage.bytes();
+        self.budget.keep_only(self.stage.bytes());
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
@@ -205,8 +235,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     }
 
     pub fn reset(&mut self) {
-        self.stage = Stage::EMPTY;
-        self.stage.seed(self.seed);
+        self.empty_stage();
         self.empty_plan();
         (self.position, self.time) = (0, Q::Window::NEVER);
         self.pending = false;

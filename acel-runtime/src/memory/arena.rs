@@ -3,8 +3,9 @@
 //! A segment that outgrows its place moves to the top. When the top reaches the end, the owner of
 //! the arena [compacts](Arena::compact) it.
 
+use super::budget::Budget;
 use super::headroom::Headroom;
-use super::storage::{Budget, Buffer, Storage, is_oversized};
+use super::storage::{Buffer, Storage, is_oversized};
 use crate::Error;
 
 #[derive(Clone, Copy)]

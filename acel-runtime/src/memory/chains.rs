@@ -1,6 +1,7 @@
 use super::NIL;
 use crate::Error;
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::{Buffer, Storage};
 
 /// A hash index over items that are numbered from 0 and stored elsewhere. Their order never
 /// depends on their hashes, and removal leaves no tombstones to rehash.

@@ -6,8 +6,9 @@ use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::Chains;
+use crate::memory::budget::Budget;
 use crate::memory::headroom::Headroom;
-use crate::memory::storage::{Budget, Buffer, SMALL, Storage, is_crowded, is_oversized};
+use crate::memory::storage::{Buffer, SMALL, Storage, is_crowded, is_oversized};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those that
 /// are equal throughout a match.
@@ -15,6 +16,17 @@ pub trait Key<E>: Clone {
     fn of(event: &E) -> Self;
     fn is_of(&self, event: &E) -> bool;
     fn hash(event: &E, hasher: &mut Hasher);
+
+    /// What an event's key will own on the heap, and what a key does.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn heap_bytes(_: &E) -> usize {
+        0
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn owned_bytes(&self) -> usize {
+        0
+    }
 }
 
 /// Chooses between one state for the whole stream and one for each key.
@@ -40,21 +52,20 @@ pub trait Map<E, K, V>: Clone {
     fn capacity(&self) -> usize;
     fn find(&self, event: &E) -> Lookup;
     fn get(&self, slot: usize) -> &V;
-    fn entry(&mut self, slot: usize) -> (&K, &mut V);
+    fn get_mut(&mut self, slot: usize) -> &mut V;
+    fn key(&self, slot: usize) -> &K;
     /// Adds a vacant value to a map that has room.
-    fn insert(&mut self, hash: u32, event: &E) -> usize;
-    fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error>;
+    fn insert(&mut self, hash: u32, event: &E, budget: &mut Budget) -> usize;
+    /// What an event's key would own, unless it was found.
+    fn key_bytes(&self, lookup: Lookup, event: &E) -> usize;
+    fn reserve_for(&mut self, more: usize, budget: &mut Budget) -> Result<(), Error>;
     /// Offers every value, or the next few, to `is_idle`, and removes those that are.
     fn sweep(&mut self, everything: bool, budget: &mut Budget, is_idle: impl FnMut(&mut V) -> bool);
     /// Keeps the values that pass, in their order.
     fn retain(&mut self, budget: &mut Budget, keep: impl Fn(&V) -> bool);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn get_mut<'a>(&'a mut self, slot: usize) -> &'a mut V
-    where
-        K: 'a,
-    {
-        self.entry(slot).1
+    fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
+        self.reserve_for(1, budget)
     }
 
     fn count(&self, mut is_live: impl FnMut(&V) -> bool) -> usize {
@@ -105,15 +116,24 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn entry(&mut self, _: usize) -> (&(), &mut V) {
-        (&(), &mut self.0)
+    fn get_mut(&mut self, _: usize) -> &mut V {
+        &mut self.0
     }
 
-    fn insert(&mut self, _: u32, _: &E) -> usize {
+    fn key(&self, _: usize) -> &() {
+        &()
+    }
+
+    fn insert(&mut self, _: u32, _: &E, _: &mut Budget) -> usize {
         0
     }
 
-    fn reserve(&mut self, _: &mut Budget) -> Result<(), Error> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn key_bytes(&self, _: Lookup, _: &E) -> usize {
+        0
+    }
+
+    fn reserve_for(&mut self, _: usize, _: &mut Budget) -> Result<(), Error> {
         Ok(())
     }
 
@@ -223,26 +243,35 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn entry(&mut self, slot: usize) -> (&K, &mut V) {
-        let entry = &mut self.entries[slot];
-        (&entry.key, &mut entry.value)
+    fn get_mut(&mut self, slot: usize) -> &mut V {
+        &mut self.entries[slot].value
     }
 
-    fn insert(&mut self, hash: u32, event: &E) -> usize {
-        let slot = self.entries.len();
+    fn key(&self, slot: usize) -> &K {
+        &self.entries[slot].key
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn key_bytes(&self, lookup: Lookup, event: &E) -> usize {
+        if lookup.is_ok() { 0 } else { K::heap_bytes(event) }
+    }
+
+    fn insert(&mut self, hash: u32, event: &E, budget: &mut Budget) -> usize {
+        let (slot, key) = (self.entries.len(), K::of(event));
+        budget.used += key.owned_bytes();
         // A cloned vector has no spare capacity, and grows here.
-        self.entries.push(Entry { hash, key: K::of(event), value: V::VACANT });
+        self.entries.push(Entry { hash, key, value: V::VACANT });
         self.index.link(hash, slot);
         self.added += 1;
         slot
     }
 
-    fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
+    fn reserve_for(&mut self, more: usize, budget: &mut Budget) -> Result<(), Error> {
         let len = self.entries.len();
-        if len < self.index.capacity() {
+        if len + more <= self.index.capacity() {
             return Ok(());
         }
-        self.resize(S::CAPACITY.unwrap_or(2 * len.max(4)).max(len + 1), budget)
+        self.resize(S::CAPACITY.unwrap_or(2 * self.index.capacity().max(4)).max(len + more), budget)
     }
 
     fn sweep(&mut self, everything: bool, budget: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
@@ -261,6 +290,7 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
                 self.hand = 0;
             }
             if is_idle(&mut self.entries[self.hand].value) {
+                budget.release(self.entries[self.hand].key.owned_bytes());
                 self.remove(self.hand);
                 // Where one key is idle more will be, so the next sweep goes further.
                 self.added = (self.added + 1).min(256);
@@ -282,6 +312,8 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
             if keep(&self.entries[slot].value) {
                 self.entries.swap(kept, slot);
                 kept += 1;
+            } else {
+                budget.release(self.entries[slot].key.owned_bytes());
             }
         }
         self.entries.truncate(kept);

@@ -4,6 +4,7 @@
 //! against a budget.
 
 mod arena;
+pub mod budget;
 mod chains;
 mod headroom;
 pub mod keys;

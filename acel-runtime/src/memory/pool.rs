@@ -1,6 +1,7 @@
 use super::NIL;
 use crate::Error;
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::{Buffer, Storage};
 
 /// The cells of many singly linked lists, so that no list allocates on its own.
 #[derive(Clone)]
@@ -56,6 +57,23 @@ impl<T: Clone + Default, S: Storage> Pool<T, S> {
         self.len -= 1;
         let free = core::mem::replace(&mut self.free, cell);
         core::mem::replace(&mut self.cells[cell as usize], (T::default(), free))
+    }
+
+    /// Moves a list to a pool that has room, and returns its first cell there.
+    pub fn move_list(&mut self, mut cell: u32, other: &mut Self, mut mend: impl FnMut(&mut T)) -> u32 {
+        let (mut first, mut last) = (NIL, NIL);
+        while cell != NIL {
+            let (mut value, next) = self.uncons(cell);
+            mend(&mut value);
+            let moved = other.cons(value, NIL);
+            if last == NIL {
+                first = moved
+            } else {
+                other.set_next(last, moved)
+            }
+            (last, cell) = (moved, next);
+        }
+        first
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 use crate::Error;
-use crate::memory::storage::{Budget, Buffer, Storage, is_crowded, is_oversized};
+use crate::memory::budget::Budget;
+use crate::memory::storage::{Buffer, Storage, is_crowded, is_oversized};
 
 /// An entry's number in a ring. Numbers start at 1 and only grow, so a link to an entry that has
 /// left is simply below the tail, and 0 links to nothing.

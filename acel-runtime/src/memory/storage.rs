@@ -1,4 +1,4 @@
-//! Where a matcher's state lives, and how much of it there may be.
+//! Where a matcher's state lives.
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
@@ -6,10 +6,8 @@ use core::ops::DerefMut;
 
 use arrayvec::ArrayVec;
 
+use super::budget::Budget;
 use crate::Error;
-
-/// The limit on a new matcher's state, in bytes: 1 GiB, or all that a small target can address.
-pub const DEFAULT_LIMIT: usize = if usize::BITS > 30 { (1u64 << 30) as usize } else { usize::MAX };
 
 /// Where a matcher keeps its state: [`Heap`] or [`Fixed`].
 pub trait Storage: Copy + 'static + sealed::Sealed {
@@ -53,56 +51,6 @@ impl Storage for Heap {
 impl<const N: usize> Storage for Fixed<N> {
     type Buffer<T: Clone> = ArrayVec<T, N>;
     const CAPACITY: Option<usize> = Some(N);
-}
-
-/// The bytes that a matcher holds on the heap, and the most that it may.
-#[derive(Clone, Copy, Debug)]
-pub struct Budget {
-    pub limit: usize,
-    pub used: usize,
-}
-
-impl Budget {
-    /// For scratch space that is counted elsewhere, or not at all.
-    pub const fn unlimited() -> Self {
-        Self { limit: usize::MAX, used: 0 }
-    }
-
-    pub fn check(&self, bytes: usize) -> Result<(), Error> {
-        if bytes == 0 || self.used.saturating_add(bytes) <= self.limit {
-            Ok(())
-        } else {
-            Err(Error::LimitReached { limit: self.limit })
-        }
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl Budget {
-    /// Grows whatever the limit. Only the allocator can refuse, and that ends the program as it does
-    /// for any vector.
-    pub fn overdraw(&mut self, grow: impl FnOnce(&mut Self) -> Result<(), Error>) {
-        let limit = core::mem::replace(&mut self.limit, usize::MAX);
-        grow(self).expect("the allocator has no more memory");
-        self.limit = limit;
-    }
-
-    /// Replaces a part that was counted before.
-    pub fn recount(&mut self, counted: &mut usize, bytes: usize) {
-        self.used = self.used - core::mem::replace(counted, bytes) + bytes;
-    }
-
-    fn check_growth(&self, before: usize, after: usize, item: usize) -> Result<(), Error> {
-        // Tables link their entries with 32-bit indices.
-        if after >= u32::MAX as usize {
-            return Err(Error::LimitReached { limit: self.used });
-        }
-        self.check(after.saturating_sub(before).saturating_mul(item))
-    }
-
-    fn record_growth(&mut self, before: usize, after: usize, item: usize) {
-        self.used = (self.used + after * item).saturating_sub(before * item);
-    }
 }
 
 /// A vector whose growth can fail. Callers reserve first and change things after, which is how a

@@ -23,8 +23,9 @@ use core::ops::ControlFlow;
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::history::Stage;
+use crate::memory::budget::Budget;
 use crate::memory::keys::Lookup;
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Enriched, Query};
 
@@ -124,11 +125,12 @@ pub trait Plan<Q: Query>: Clone {
     /// The earliest past position on which a later result can depend.
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
 
-    /// The same for one key, in a plan that holds matches back. A replay must not start again what a
-    /// match that began before the horizon has consumed.
-    fn key_horizon(&self, _key: usize) -> Option<u64> {
-        None
-    }
+    /// The number of slots that [`find`](Self::find) can give.
+    fn slots(&self) -> usize;
+
+    /// The earliest position on which a later result of a key can depend, if it has any runs. It is
+    /// after all that `CONSUME` has ended. For a moment to come, it is a forecast.
+    fn key_horizon(&self, key: usize, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
 }
 
 /// Finds the event's key, works out what it needs, and reserves that.
@@ -139,14 +141,54 @@ pub fn prepare<Q: Query, P: Plan<Q>>(
     budget: &mut Budget,
 ) -> Result<Option<P::Draft>, Error> {
     let Some(interest) = P::sift(arrival) else { return Ok(None) };
+    let mut has_grace = false;
     loop {
         let lookup = plan.find(arrival.event);
-        let draft = plan.draft(arrival, interest, lookup, budget)?;
-        if plan.fits(&draft, arrival, budget) {
-            return Ok(Some(draft));
+        let draft = plan.draft(arrival, interest, lookup, budget);
+        let room = match draft {
+            Ok(draft) if plan.fits(&draft, arrival, budget) => {
+                if has_grace {
+                    budget.grace = 0;
+                }
+                return Ok(Some(draft));
+            }
+            Ok(draft) => plan.make_room(draft, Arrival { ..*arrival }, budget),
+            Err(error) => Err(error),
+        };
+        if let Err(error) = room {
+            budget.grace = if has_grace { 0 } else { grace(plan, arrival.parameters, arrival.tick, budget) };
+            has_grace = budget.grace > 0;
+            if !has_grace {
+                return Err(error);
+            }
         }
-        plan.make_room(draft, Arrival { ..*arrival }, budget)?;
     }
+}
+
+/// What an event may take beyond the limit, because runs end at its time. Those cannot be freed while
+/// it may still be refused, and a refused event does not move the clock, so without this a matcher
+/// that is full of long keys or texts would stay full.
+#[cold]
+#[cfg(feature = "alloc")]
+fn grace<Q: Query>(plan: &impl Plan<Q>, parameters: &Q::Parameters, tick: Tick<Q::Window>, budget: &Budget) -> usize {
+    if budget.owned() == 0 {
+        return 0;
+    }
+    let (mut frees_some, mut frees_all) = (false, true);
+    for key in 0..plan.slots() {
+        let before = plan.key_horizon(key, parameters, &tick.before());
+        let after = plan.key_horizon(key, parameters, &tick.cutoff);
+        frees_some |= after != before;
+        frees_all &= after.is_none();
+    }
+    let excess = budget.used.saturating_sub(budget.limit);
+    // Tables may not shrink again, so they must stay within the limit.
+    if frees_some && (frees_all || excess == 0) { budget.owned().min(excess + budget.limit / 2) } else { 0 }
+}
+
+#[cfg(not(feature = "alloc"))]
+fn grace<Q: Query>(_: &impl Plan<Q>, _: &Q::Parameters, _: Tick<Q::Window>, _: &Budget) -> usize {
+    0
 }
 
 #[inline]

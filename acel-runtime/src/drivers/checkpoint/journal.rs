@@ -94,7 +94,9 @@ impl<M: Compiled> Journaled<M> {
         let role = |(at, entry): (u64, &Entry<M::Event>)| {
             let horizon = match engine.plan.find(&entry.event) {
                 _ if !Self::HOLDS_MATCHES_BACK => Some(runs),
-                Ok(key) => *of_keys.entry(key).or_insert_with(|| engine.plan.key_horizon(key)),
+                Ok(key) => *of_keys
+                    .entry(key)
+                    .or_insert_with(|| engine.plan.key_horizon(key, &engine.parameters, &engine.cutoff()?)),
                 Err(_) => None,
             };
             entry.trace.role | if horizon.is_some_and(|horizon| horizon <= at) { 0 } else { UNREAD }

@@ -3,7 +3,8 @@
 use super::{ACCEPT, Automaton, Edge, Extent, Frontier, Move, Output, Place, Runs, Seat, Selection, Standing};
 use crate::Error;
 use crate::memory::NIL;
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::{Buffer, Storage};
 use crate::query::{Enriched, Stamp};
 
 /// The event of a draft, and what it needs to know of the clock.
@@ -32,6 +33,8 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         self.seats.truncate(0);
         self.edges.truncate(0);
         self.pasts.truncate(0);
+        self.owned.drafted = 0;
+        self.owned.replaced = 0;
         if let Some(origin) = input.origin {
             self.moves_of(input, 0, NIL, budget)?;
             self.edges_of(input.event, 0, (NIL, u32::MAX, if Self::ORIGINS { origin } else { 0 }), budget)?;
@@ -47,6 +50,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             let mut member = self.groups[group].members;
             while member != NIL {
                 let super::Member { state, ref registers, .. } = self.members[member];
+                self.owned.replaced += A::register_bytes(registers);
                 if is_live && (!after_gap || A::waits(state)) && !A::is_expired(input.parameters, registers, input.now)
                 {
                     self.moves_of(input, state, member, budget)?;
@@ -92,6 +96,14 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
                 }
                 None => (from.hash, Place::Unchanged(member), Output::default()),
             };
+            if let Place::Here(registers) = &registers {
+                self.owned.drafted += A::register_bytes(registers) + A::value_bytes(&output.values);
+            }
+            // The draft's copies are scratch space, and have an allowance of their own.
+            if Self::OWNS && self.owned.drafted > budget.limit / 2 {
+                result = Err(budget.refusal());
+                return;
+            }
             let moved = Move { state, hash, standing: from.standing, class: moves.len() as u32, registers, output };
             if let Err(error) = moves.try_push(moved, budget) {
                 result = Err(error);

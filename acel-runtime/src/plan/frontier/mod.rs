@@ -8,15 +8,16 @@
 //! This code is compiled for each query. Plain loops and `const` conditions keep debug builds short.
 
 mod draft;
+mod room;
 mod select;
 
 pub use draft::Input;
+use room::Owned;
 
-use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::keys::Vacant;
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::storage::{Buffer, Storage};
 use crate::memory::{Chains, NIL, Pool};
 use crate::query::{Enriched, Query, Stamp};
 
@@ -92,6 +93,17 @@ pub trait Automaton: Query {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_expired(_: &Self::Parameters, _: &Self::Registers, _now: Stamp<Self>) -> bool {
         false
+    }
+
+    /// What they own on the heap.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn register_bytes(_: &Self::Registers) -> usize {
+        0
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn value_bytes(_: &Self::Values) -> usize {
+        0
     }
 
     fn same_registers(left: &Self::Registers, right: &Self::Registers) -> bool;
@@ -222,6 +234,7 @@ pub struct Frontier<A: Automaton, S: Storage, P: Clone> {
     index: Chains<S>,
     pub seed: Seed,
     extent: Extent,
+    owned: Owned,
 }
 
 impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
@@ -235,6 +248,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         index: Chains::EMPTY,
         seed: Seed::PUBLIC,
         extent: Extent { rest: NIL, freed: (0, 0), added: (0, 0) },
+        owned: Owned::NOTHING,
     };
 
     /// Whether an event changes a key's runs at all.
@@ -253,6 +267,10 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
 
     pub fn newest(&self, runs: &Runs) -> Option<u32> {
         (!runs.is_empty()).then_some(runs.first)
+    }
+
+    pub fn older(&self, group: u32) -> Option<u32> {
+        Some(self.groups.next(group)).filter(|&older| older != NIL)
     }
 
     /// Whether all of a group's own configurations have passed a deadline.
@@ -294,46 +312,13 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         self.extent.added.0 > 0
     }
 
-    fn totals(&self) -> (usize, usize) {
-        let Extent { freed, added, .. } = self.extent;
-        (self.groups.len() - freed.0 + added.0, self.members.len() - freed.1 + added.1)
-    }
-
-    pub fn fits(&self) -> bool {
-        let (groups, members) = self.totals();
-        groups <= self.groups.capacity() && members <= self.members.capacity()
-    }
-
-    /// The numbers of a key's live groups, and of their members.
-    pub fn census(&self, runs: &Runs, is_live: impl Fn(u32) -> bool) -> (usize, usize) {
-        let (mut group, mut counts) = (runs.first, (0, 0));
-        while group != NIL {
-            if is_live(group) {
-                counts = (counts.0 + 1, counts.1 + self.members.length(self.groups[group].members));
-            }
-            group = self.groups.next(group);
-        }
-        counts
-    }
-
-    /// Whether the draft would fit beside so many groups and members.
-    pub fn would_fit(&self, (groups, members): (usize, usize)) -> bool {
-        groups + self.extent.added.0 <= self.groups.capacity()
-            && members + self.extent.added.1 <= self.members.capacity()
-    }
-
-    pub fn reserve(&mut self, budget: &mut Budget) -> Result<(), Error> {
-        let Extent { freed, added, .. } = self.extent;
-        // A sweep since the draft may have freed some of its groups already.
-        self.groups.reserve(self.groups.len().saturating_sub(freed.0) + added.0, budget)?;
-        self.members.reserve(self.members.len().saturating_sub(freed.1) + added.1, budget)
-    }
-
     /// Frees a group, and returns the next one.
     fn free(&mut self, group: u32) -> u32 {
         let (Group { mut members, .. }, next) = self.groups.uncons(group);
         while members != NIL {
-            members = self.members.uncons(members).1;
+            let (member, rest) = self.members.uncons(members);
+            self.owned.members -= A::register_bytes(&member.registers);
+            members = rest;
         }
         next
     }
@@ -366,6 +351,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     pub fn commit(&mut self, runs: &mut Runs, at: u64) {
         for moved in self.moves.iter_mut() {
             if let Place::Unchanged(member) = moved.registers {
+                self.owned.members -= A::register_bytes(&self.members[member].registers);
                 moved.registers = Place::Here(core::mem::take(&mut self.members[member].registers));
             }
         }
@@ -392,6 +378,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
                     Place::Here(registers) => core::mem::take(registers),
                     Place::Committed(member) | Place::Unchanged(member) => self.members[*member].registers.clone(),
                 };
+                self.owned.members += A::register_bytes(&registers);
                 members =
                     self.members.cons(Member { state: moved.state, hash: moved.hash, standing, registers }, members);
                 moved.registers = Place::Committed(members);

@@ -3,7 +3,8 @@
 use super::{ACCEPT, Automaton, Edge, Frontier, Move, Selection, Standing};
 use crate::Error;
 use crate::memory::NIL;
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
 use crate::query::window::Window;
 
 impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {

@@ -6,7 +6,8 @@ use core::ops::Range;
 
 use super::Recording;
 use crate::Error;
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
 use crate::memory::{Id, Ring};
 use crate::plan::general::store::Past;
 use crate::query::Stamp;
@@ -62,12 +63,21 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
         self.starts.push(Start { stamp, newest: 0 });
     }
 
-    pub fn wait(&mut self, key: &mut Past<Stamp<Q>>, origin: Id, past: Past<Stamp<Q>>, registers: Q::Registers) {
+    pub fn wait(
+        &mut self,
+        key: &mut Past<Stamp<Q>>,
+        origin: Id,
+        past: Past<Stamp<Q>>,
+        registers: Q::Registers,
+        budget: &mut Budget,
+    ) {
+        budget.used += Q::register_bytes(&registers);
         let origin = if Q::WAITS_FROM_END { self.starts.head - 1 } else { origin };
         let Start { stamp: since, newest: same_start } = self.starts[origin];
         let id = self.waits.push(Wait { past, registers, since, same_start, same_key: key.node });
         self.starts[origin].newest = id;
-        *key = Past { node: id, start: if key.node != 0 && key.start > past.start { key.start } else { past.start } };
+        let start = if key.node != 0 && key.start > past.start { key.start } else { past.start };
+        *key = Past { node: id, start, ..past };
     }
 
     fn is_open(since: Stamp<Q>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
@@ -77,6 +87,19 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
     /// Whether a key may have a match that waits.
     pub fn is_awaited(&self, key: &Past<Stamp<Q>>, cutoff: &Cutoff<Q::Window>) -> bool {
         if Q::WAITS_FROM_END { key.node >= self.first_waiting() } else { key.is_live(cutoff) }
+    }
+
+    /// That of any match of a key that still waits, or the greatest position there is.
+    pub fn earliest_start(&self, key: &Past<Stamp<Q>>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> u64 {
+        let (mut earliest, mut id) = (u64::MAX, key.node);
+        while id >= self.waits.tail {
+            let wait = &self.waits[id];
+            if Self::is_open(wait.since, parameters, cutoff) {
+                earliest = earliest.min(wait.past.earliest);
+            }
+            id = wait.same_key;
+        }
+        earliest
     }
 
     /// Waits from the end fall due in their own order.
@@ -121,7 +144,7 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
             && (Q::WAITS_FROM_END || !cutoff.admits(self.waits[self.waits.tail].since))
         {
             let tail = self.waits.tail;
-            self.waits[tail] = Wait::default();
+            budget.release(Q::register_bytes(&core::mem::take(&mut self.waits[tail]).registers));
             self.waits.tail += 1;
         }
         self.starts.adjust(budget);

@@ -5,8 +5,9 @@ use super::absence::Absences;
 use super::store::{Need, Past, Roots};
 use crate::Error;
 use crate::memory::Id;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Map, Vacant};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::plan::frontier::{Frontier, Runs};
 use crate::query::window::{Cutoff, Window};
 use crate::query::{Keys, Stamp};
@@ -19,7 +20,7 @@ pub struct KeyState<Q: Recording> {
 }
 
 impl<Q: Recording> Vacant for KeyState<Q> {
-    const VACANT: Self = Self { runs: Runs::VACANT, waiting: Past { node: 0, start: Q::Window::ORIGIN } };
+    const VACANT: Self = Self { runs: Runs::VACANT, waiting: Past { node: 0, start: Q::Window::ORIGIN, earliest: 0 } };
 }
 
 impl<Q: Recording> KeyState<Q> {
@@ -43,6 +44,25 @@ impl<Q: Recording, S: Storage> Live<Q, S> {
         let deadlines = Deadlines::<Q> { parameters, passed: cutoff.now };
         let has_runs = self.frontier.census(&key.runs, |group| deadlines.spare(&self.frontier, group, cutoff)).0 > 0;
         self.absences.is_awaited(&key.waiting, cutoff) || (has_runs && !key.is_consumed(self.consumed))
+    }
+
+    pub fn earliest_start(
+        &self,
+        key: &KeyState<Q>,
+        parameters: &Q::Parameters,
+        cutoff: &Cutoff<Q::Window>,
+    ) -> Option<u64> {
+        let deadlines = Deadlines::<Q> { parameters, passed: cutoff.now };
+        let mut earliest =
+            if Q::ABSENCE { self.absences.earliest_start(&key.waiting, parameters, cutoff) } else { u64::MAX };
+        let mut next = self.frontier.newest(&key.runs).filter(|_| !key.is_consumed(self.consumed));
+        while let Some(group) = next {
+            if deadlines.spare(&self.frontier, group, cutoff) {
+                earliest = earliest.min(self.frontier.past(group).earliest);
+            }
+            next = self.frontier.older(group);
+        }
+        (earliest != u64::MAX).then_some(earliest)
     }
 
     /// The matches that the draft leaves waiting.
@@ -96,6 +116,8 @@ impl<Q: Recording, S: Storage> Roots<Q> for Rooted<'_, Q, S> {
             }
             key.runs.is_empty() && !absences.is_awaited(&key.waiting, cutoff)
         });
+        frontier.recount(budget);
+        frontier.shrink(&mut |visit| (0..keys.len()).for_each(|slot| visit(&mut keys.get_mut(slot).runs)), budget);
     }
 
     fn visit(&mut self, cutoff: &Cutoff<Q::Window>, mut visit: impl FnMut(&mut Id)) {

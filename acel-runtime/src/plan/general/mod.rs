@@ -10,8 +10,9 @@ use live::{Deadlines, Live, Rooted};
 use super::{Arrival, Census, Plan};
 use crate::Error;
 use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Vacant};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::memory::{Id, NIL};
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
 use crate::plan::general::store::{Need, Node, Past, Store, Stored};
@@ -55,7 +56,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
 
     fn source(&self, edge: &Edge, tick: &Tick<Q::Window>) -> Past<Stamp<Q>> {
         if edge.source == NIL {
-            Past { node: 0, start: tick.cutoff.now }
+            Past { node: 0, start: tick.cutoff.now, earliest: tick.at }
         } else {
             *self.live.frontier.past(edge.source)
         }
@@ -64,12 +65,14 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     /// What committing the draft adds to the store, at most.
     fn need(&mut self, event: &Enriched<'_, Q>, tick: &Tick<Q::Window>) -> Need {
         let (mut marks, mut copies, mut own_records) = (0, 0, 0);
+        let mut heap_bytes = self.live.frontier.growth();
         for index in 0..self.live.frontier.edges.len() {
             let edge = self.live.frontier.edges[index];
             // The new pasts are still empty, and lend their `node` to count each leader's spines.
             let spines = self.live.frontier.pasts[edge.leader as usize].node;
             if self.marks(&edge) {
                 marks += 1;
+                heap_bytes += Q::value_bytes(&self.live.frontier.output(&edge).values);
                 own_records += usize::from(Q::has_values(self.live.frontier.output(&edge).label));
             } else if edge.is_joined {
                 let spines = (spines + Id::from(self.store.spine(self.source(&edge, tick).node, &tick.cutoff))).min(64);
@@ -81,7 +84,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
             past.node = 0;
         }
         let records = own_records + usize::from(marks > own_records);
-        Need { nodes: marks + copies, heap_bytes: records * Q::heap_bytes(event), key: false }
+        Need { nodes: marks + copies, heap_bytes: heap_bytes + records * Q::heap_bytes(event), key: false }
     }
 
     fn free_room(
@@ -103,7 +106,8 @@ impl<Q: Recording, S: Storage> General<Q, S> {
             *gathered = past;
         } else {
             let start = if past.start > gathered.start { past.start } else { gathered.start };
-            *gathered = Past { node: self.store.unite(gathered.node, past.node, fresh, cutoff), start };
+            let earliest = past.earliest.min(gathered.earliest);
+            *gathered = Past { node: self.store.unite(gathered.node, past.node, fresh, cutoff), start, earliest };
         }
     }
 
@@ -132,11 +136,17 @@ impl<Q: Recording, S: Storage> General<Q, S> {
                 ..Node::default()
             });
             match slot {
-                _ if !edge.accepts => self.join(edge.leader, Past { node, start }, fresh, &tick.cutoff),
+                _ if !edge.accepts => self.join(edge.leader, Past { node, ..source }, fresh, &tick.cutoff),
                 Some(slot) if Q::ABSENCE => {
                     for registers in self.live.frontier.accepted(&edge) {
                         let waiting = &mut self.live.keys.get_mut(slot).waiting;
-                        self.live.absences.wait(waiting, edge.origin, Past { node, start }, registers.clone());
+                        self.live.absences.wait(
+                            waiting,
+                            edge.origin,
+                            Past { node, ..source },
+                            registers.clone(),
+                            budget,
+                        );
                     }
                 }
                 _ => self.root = self.store.unite(node, self.root, fresh, &tick.cutoff),
@@ -204,7 +214,11 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         let input = Input { parameters: *parameters, event: *event, at: tick.at, now: tick.cutoff.now, origin };
         self.live.frontier.draft(&runs, &input, |past| past.is_live(&tick.cutoff), budget)?;
         let leaves_state = self.live.frontier.leaves_runs() || (Q::ABSENCE && self.live.waits() > 0);
-        Ok(Draft { lookup, need: Some(Need { key: lookup.is_err() && leaves_state, ..self.need(event, tick) }) })
+        let mut need = Need { key: lookup.is_err() && leaves_state, ..self.need(event, tick) };
+        if need.key {
+            need.heap_bytes += self.live.keys.key_bytes(lookup, event);
+        }
+        Ok(Draft { lookup, need: Some(need) })
     }
 
     fn fits(&self, draft: &Draft, _: &Arrival<'_, Q>, budget: &Budget) -> bool {
@@ -231,7 +245,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         }
         if let Some(need) = need {
             self.store.spend(&need);
-            let slot = lookup.map_or_else(|hash| need.key.then(|| self.live.keys.insert(hash, event)), Some);
+            let slot = lookup.map_or_else(|hash| need.key.then(|| self.live.keys.insert(hash, event, budget)), Some);
             let begins_wait = |edge: &Edge| if Q::WAITS_FROM_END { edge.accepts } else { edge.source == NIL };
             if Q::ABSENCE && self.live.frontier.edges.iter().any(begins_wait) {
                 self.live.absences.open(tick.cutoff.now);
@@ -243,6 +257,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
             if Q::CONSUME && self.root != 0 {
                 self.consume(event, tick.at);
             }
+            self.live.frontier.recount(budget);
         }
         self.advance(parameters, tick, budget) || self.root != 0
     }
@@ -287,5 +302,15 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
 
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
         self.store.horizon(&self.live.absences.held_back(*cutoff))
+    }
+
+    fn slots(&self) -> usize {
+        self.live.keys.len()
+    }
+
+    fn key_horizon(&self, key: usize, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        let earliest = self.live.earliest_start(self.live.keys.get(key), parameters, cutoff)?;
+        // A group outlives its earliest start if it has later ones.
+        Some(earliest.max(self.store.horizon(&self.live.absences.held_back(*cutoff))?))
     }
 }

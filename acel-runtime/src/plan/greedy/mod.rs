@@ -36,12 +36,13 @@ pub use past::Link;
 use past::Pasts;
 use room::{Need, Upkeep};
 
-use super::frontier::Automaton;
+use super::frontier::{ACCEPT, Automaton};
 use super::{Arrival, Census, Plan};
 use crate::Error;
 use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Vacant};
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::storage::{Buffer, Storage};
 use crate::memory::{Chains, NIL};
 use crate::plan::trellis::log::Array;
 use crate::query::path::Path;
@@ -169,6 +170,11 @@ impl<Q: Preferring, S: Storage> Greedy<Q, S> {
         lookup.map_or(List::VACANT, |key| *self.keys.get(key))
     }
 
+    /// Whether time has ended a run for all its starts.
+    fn has_ended(&self, run: &Run<Q::Registers>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
+        !cutoff.admits(self.pasts[run.starts.last].stamp()) || Q::is_expired(parameters, &run.registers, cutoff.now)
+    }
+
     /// The position of the earliest start that is not settled.
     fn first_start(&self, list: List) -> Option<u64> {
         self.runs[list.places()].first().map(|run| self.pasts[run.starts.first].at)
@@ -211,7 +217,9 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(&mut self, arrival: &Arrival<'_, Q>, (): (), lookup: Lookup, budget: &mut Budget) -> Result<Draft, Error> {
-        let has_room = self.has_room(&self.most_needed(lookup, arrival), budget);
+        // What registers will own cannot be told without a look at the event.
+        let has_room = const { !core::mem::needs_drop::<Q::Registers>() }
+            && self.has_room(&self.most_needed(lookup, arrival), budget);
         Ok(Draft { lookup, need: (!has_room).then(|| self.need(lookup, Arrival { ..*arrival })) })
     }
 
@@ -285,10 +293,19 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     }
 
     fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len()).filter_map(|key| self.key_horizon(key)).min()
+        (0..self.keys.len()).filter_map(|key| self.first_start(*self.keys.get(key))).min()
     }
 
-    fn key_horizon(&self, key: usize) -> Option<u64> {
-        self.first_start(*self.keys.get(key))
+    fn slots(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn key_horizon(&self, key: usize, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        let runs = &self.runs[self.keys.get(key).places()];
+        if !runs.iter().any(|run| run.state != ACCEPT && !self.has_ended(run, parameters, cutoff)) {
+            return None;
+        }
+        let first = &self.pasts[runs[0].starts.first];
+        Some(first.at + u64::from(!cutoff.admits(first.stamp())))
     }
 }

@@ -16,11 +16,12 @@
 use super::Waking;
 use super::alarms::Alarms;
 use super::past::Pasts;
-use super::room::better_capacity;
+use super::room::{Lapses, better_capacity};
 use crate::Error;
 use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Vacant};
-use crate::memory::storage::{Budget, Buffer, Storage};
+use crate::memory::storage::{Buffer, Storage};
 use crate::memory::{Headroom, NIL};
 use crate::plan::table::members;
 use crate::plan::{Arrival, Census, Plan};
@@ -101,6 +102,7 @@ pub struct Scanner<Q: Scanning, S: Storage> {
     unlisted: usize,
     has_accepted: bool,
     headroom: Headroom,
+    lapses: Lapses,
 }
 
 impl<Q: Scanning, S: Storage> Scanner<Q, S> {
@@ -113,9 +115,9 @@ impl<Q: Scanning, S: Storage> Scanner<Q, S> {
 
     /// A key as it is once the clock has moved: without runs, if its `GAP` is over.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn key_at(&self, lookup: Lookup, arrival: &Arrival<'_, Q>) -> Key {
+    fn key_at(&self, lookup: Lookup, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Key {
         let key = lookup.map_or(Key::VACANT, |key| *self.keys.get(key));
-        let is_over = |newest| Q::is_over(0, arrival.parameters, self.pasts[newest].stamp(), arrival.tick.cutoff.now);
+        let is_over = |newest| Q::is_over(0, parameters, self.pasts[newest].stamp(), cutoff.now);
         if Self::HAS_GAP && key.shape != 0 && is_over(key.newest) { Key::VACANT } else { key }
     }
 
@@ -145,6 +147,7 @@ impl<Q: Scanning, S: Storage> Scanner<Q, S> {
 
     fn collect(&mut self, budget: &mut Budget) {
         self.settled.truncate(0);
+        self.lapses = Lapses::NONE;
         self.pasts.begin_collection();
         for key in 0..self.keys.len() {
             if let Some(first) = self.first_start(self.keys.get(key)) {
@@ -177,6 +180,11 @@ impl<Q: Scanning, S: Storage> Scanner<Q, S> {
         self.pasts.set_capacity(capacity, budget)
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn heap_bytes(&self, lookup: Lookup, arrival: &Arrival<'_, Q>) -> usize {
+        Q::heap_bytes(arrival.event) + self.keys.key_bytes(lookup, arrival.event)
+    }
+
     /// The nodes that an event needs. A match under way leaves one free for the event that ends it.
     fn nodes_needed(turn: &Turn) -> usize {
         let goes_on = turn.next != 0 && turn.sources[usize::from(turn.settled)] != NEW;
@@ -193,6 +201,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         unlisted: 0,
         has_accepted: false,
         headroom: Headroom::NEW,
+        lapses: Lapses::NONE,
     };
     const HOLDS_MATCHES_BACK: bool = true;
 
@@ -215,7 +224,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(&mut self, arrival: &Arrival<'_, Q>, (): (), lookup: Lookup, _: &mut Budget) -> Result<Draft, Error> {
-        let key = self.key_at(lookup, arrival);
+        let key = self.key_at(lookup, arrival.parameters, &arrival.tick.cutoff);
         let recent = |age: usize| {
             let node = (1..age).try_fold(key.newest, |node, _| Some(self.pasts.get(node)?.notes.before))?;
             Some(&self.pasts.get(node)?.data)
@@ -231,16 +240,18 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         let has_key = draft.lookup.is_ok() || !self.keys.is_full();
         (self.pasts.room() >= 2 || self.pasts.room() >= Self::nodes_needed(turn))
             && ((has_key && self.alarms.has_room()) || turn.next == 0)
-            && (budget.check(Q::heap_bytes(arrival.event)).is_ok() || Self::nodes_needed(turn) == 0)
+            && (budget.check(self.heap_bytes(draft.lookup, arrival)).is_ok() || Self::nodes_needed(turn) == 0)
+            && !(Self::HAS_GAP && self.lapses.are_most_of(self.keys.len()))
     }
 
     #[cold]
     #[inline(never)]
     fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.collect(budget);
-        let (turn, heap_bytes) = (Self::turn(draft.turn), Q::heap_bytes(arrival.event));
-        budget.check(heap_bytes)?;
-        if turn.next != 0 && self.keys.find(arrival.event).is_err() {
+        let (turn, lookup) = (Self::turn(draft.turn), self.keys.find(arrival.event));
+        let hold = budget.hold(if Self::nodes_needed(turn) > 0 { self.heap_bytes(lookup, &arrival) } else { 0 })?;
+        let budget = &mut *hold.budget;
+        if turn.next != 0 && lookup.is_err() {
             self.keys.reserve(budget)?;
         }
         if turn.next != 0 && Self::HAS_GAP {
@@ -251,7 +262,6 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
             self.set_capacity(S::CAPACITY.map_or(needed + needed / 8, |_| needed), budget)?;
         }
         if S::CAPACITY.is_none() {
-            budget.used += heap_bytes;
             let room = self.pasts.len() + self.pasts.room() - needed;
             if let Some(capacity) = better_capacity(needed, room, self.keys.len(), &mut self.headroom) {
                 let _ = self.set_capacity(capacity, budget);
@@ -259,7 +269,6 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
             if Self::HAS_GAP {
                 self.alarms.adjust(self.keys.len() + needed, budget);
             }
-            budget.used -= heap_bytes;
         }
         Ok(())
     }
@@ -284,7 +293,8 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         }
         self.has_accepted = turn.accepts;
 
-        let slot = draft.lookup.map_or_else(|hash| (turn.next != 0).then(|| self.keys.insert(hash, event)), Some);
+        let slot =
+            draft.lookup.map_or_else(|hash| (turn.next != 0).then(|| self.keys.insert(hash, event, budget)), Some);
         if let Some(slot) = slot {
             *self.keys.get_mut(slot) = Key { shape: turn.next, newest: node, at: tick.at };
             if Self::HAS_GAP && turn.next != 0 {
@@ -303,6 +313,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         {
             if self.keys.get(alarm.key as usize).at == alarm.at {
                 self.close(alarm.key as usize);
+                self.lapses.add(true);
             }
         }
         !self.settled.is_empty()
@@ -348,10 +359,17 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len()).filter_map(|key| self.key_horizon(key)).min()
+        (0..self.keys.len())
+            .filter_map(|key| self.first_start(self.keys.get(key)))
+            .map(|node| self.pasts[node].at)
+            .min()
     }
 
-    fn key_horizon(&self, key: usize) -> Option<u64> {
-        self.first_start(self.keys.get(key)).map(|node| self.pasts[node].at)
+    fn slots(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn key_horizon(&self, key: usize, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        self.first_start(&self.key_at(Ok(key), parameters, cutoff)).map(|node| self.pasts[node].at)
     }
 }

@@ -6,15 +6,18 @@
 
 pub mod by_frontier;
 pub mod by_table;
+mod counter;
 mod integer;
+mod rows;
 mod scaled;
 pub mod tiling;
 pub mod weight;
 
 use alloc::collections::VecDeque;
-use alloc::vec::Vec;
 
+use counter::{Calendar, Counter, Effect};
 pub use integer::Integer;
+use rows::{Row, Rows};
 use tiling::Tiling;
 use weight::{Tally, Weight};
 
@@ -24,8 +27,9 @@ use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::Chains;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Vacant};
-use crate::memory::storage::{Budget, Heap};
+use crate::memory::storage::Heap;
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Enriched, KeyOf, Keys, Query};
 
@@ -51,32 +55,6 @@ pub trait Totalling: Query<Window: Tiling> {
     fn row<'a>(bounds: (Edge<Self>, Edge<Self>), key: &KeyOf<Self>, weight: &Weight<Self::Tally>) -> Self::Match<'a>;
 }
 
-/// A way to count the runs of each key, split by the pane in which they start.
-pub trait Counter<Q: Totalling>: Clone {
-    const EMPTY: Self;
-
-    type Ledger: Vacant;
-    type Interest: Copy;
-
-    fn seed(&mut self, _seed: Seed) {}
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
-    /// Moves a key's runs over an event. Runs start in `pane`, unless the event is between windows.
-    /// It returns `true` at least for the key's first run in each pane.
-    fn update(
-        &mut self,
-        ledger: &mut Self::Ledger,
-        interest: Self::Interest,
-        arrival: &Arrival<'_, Q>,
-        pane: Option<i128>,
-        budget: &mut Budget,
-    ) -> bool;
-    /// Gets a ledger ready for the two methods below, and returns the last pane that has a match.
-    fn settle(&mut self, ledger: &mut Self::Ledger) -> Option<i128>;
-    fn matches_since(ledger: &Self::Ledger, window: i128) -> Option<Weight<Q::Tally>>;
-    fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget);
-    fn is_idle(ledger: &Self::Ledger) -> bool;
-}
-
 /// An open pane in which a run started.
 #[derive(Clone)]
 struct Started {
@@ -86,128 +64,188 @@ struct Started {
 }
 
 #[derive(Clone)]
-struct Row<Q: Totalling> {
-    bounds: (Edge<Q>, Edge<Q>),
-    key: KeyOf<Q>,
-    weight: Weight<Q::Tally>,
-}
-
-#[derive(Clone)]
 pub struct Totals<Q: Totalling, C: Counter<Q>> {
     keys: Keys<Q, C::Ledger, Heap>,
     counter: C,
-    /// The first window that is open, and the last that has begun.
-    first_open: i128,
-    last_begun: i128,
-    /// The next time at which either changes.
+    calendar: Calendar,
+    /// The next time at which the calendar changes. It is `None` while there are rows, so that the
+    /// next tick tidies up after them.
     turn: Option<Edge<Q>>,
     started: VecDeque<Started>,
-    rows: Vec<Row<Q>>,
+    /// They name keys by their slots, so idle keys stay for as long.
+    rows: Rows<Q::Tally>,
+    /// Finds the first key of a partition.
     index: Chains<Heap>,
     seed: Seed,
-    next: usize,
 }
 
-pub struct Draft<I> {
+pub struct Draft<C> {
     lookup: Lookup,
-    interest: I,
+    effect: Effect<C>,
 }
 
 impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
-    /// The time, if a window opens or closes at it.
+    /// Whether a window may open or close at this moment.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn turning(&self, tick: &Tick<Q::Window>) -> Option<Edge<Q>> {
-        Q::Window::read(tick.cutoff.now).filter(|now| self.turn.is_none_or(|turn| *now >= turn))
+    fn is_turning(&self, cutoff: &Cutoff<Q::Window>) -> bool {
+        Q::Window::read(cutoff.now).is_some_and(|now| self.turn.is_none_or(|turn| now >= turn))
     }
 
-    #[cold]
-    fn turn_to(&mut self, now: Edge<Q>, window: Q::Window, budget: &mut Budget) -> bool {
-        let (first_open, last_begun) = window.open(now);
-        self.rows.clear();
-        if first_open > self.first_open && !self.started.is_empty() {
-            budget.overdraw(|budget| self.close(first_open, &window, budget));
+    fn calendar_at(&self, cutoff: &Cutoff<Q::Window>) -> Calendar {
+        let Some(now) = Q::Window::read(cutoff.now) else { return self.calendar };
+        let (first_open, last_begun) = cutoff.window.open(now);
+        Calendar { first_open, last_begun }
+    }
+
+    /// Makes the rows of the windows before `first_open`, and tells whether any of those had a run.
+    fn close(&mut self, first_open: i128, budget: &mut Budget) -> bool {
+        if first_open <= self.calendar.first_open || self.started.is_empty() {
+            return false;
         }
-        let closes = window.bounds(first_open).1;
-        let begins = window.bounds(last_begun.saturating_add(1)).0;
-        self.turn = Some(if closes < begins { closes } else { begins });
-        (self.first_open, self.last_begun) = (first_open, last_begun);
+        let (last, mut sums) = (first_open - 1, 0);
+        for slot in 0..self.keys.len() {
+            self.counter.settle(self.keys.get_mut(slot));
+            sums += 1 + C::matches(self.keys.get(slot)).filter(|&(pane, _)| pane < last).count();
+        }
+        self.rows.begin(self.calendar.first_open, sums);
+        if Q::INDEXED {
+            budget.overdraw(|budget| self.index.reset(self.keys.len(), self.keys.len(), budget));
+        }
+        for slot in 0..self.keys.len() {
+            let first = if Q::INDEXED { self.first_of_partition(slot) } else { slot };
+            for (pane, weight) in C::matches(self.keys.get(slot)) {
+                self.rows.add(first, pane.min(last), weight);
+            }
+        }
+        self.rows.seal(budget);
+        true
+    }
+
+    fn first_of_partition(&mut self, slot: usize) -> usize {
+        let key = self.keys.key(slot);
+        let hash = self.seed.hash(|hasher| Q::hash_partition(key, hasher));
+        self.index.find(hash, |other| Q::same_partition(self.keys.key(other), key)).unwrap_or_else(|| {
+            self.index.link(hash, slot);
+            slot
+        })
+    }
+
+    /// Drops the runs of the windows that were closed.
+    fn forget_before(&mut self, first_open: i128, budget: &mut Budget) {
+        for slot in 0..self.keys.len() {
+            self.counter.drop_before(self.keys.get_mut(slot), first_open, budget);
+        }
+        self.started.retain(|started| started.pane >= first_open);
+        self.counter.shrink(&mut self.keys, budget);
+        if self.rows.is_empty() {
+            self.drop_idle_keys(budget);
+        }
+    }
+
+    fn drop_idle_keys(&mut self, budget: &mut Budget) {
+        self.keys.retain(budget, |ledger| !C::is_idle(ledger));
+        if Q::INDEXED {
+            budget.overdraw(|budget| self.index.reset(0, 0, budget));
+            self.index.trim(budget);
+        }
+    }
+
+    fn drop_rows(&mut self, budget: &mut Budget) {
+        if !self.rows.is_empty() {
+            self.rows.clear(budget);
+            self.drop_idle_keys(budget);
+        }
+    }
+
+    /// Moves the calendar, with an event if there is one, and tells whether there are rows. The event
+    /// comes after the rows are made, and before its key loses the runs that its draft refers to.
+    #[cold]
+    fn turn_to(&mut self, cutoff: Cutoff<Q::Window>, event: Option<Pending<'_, Q, C>>, budget: &mut Budget) -> bool {
+        let calendar = self.calendar_at(&cutoff);
+        let has_closed = self.close(calendar.first_open, budget);
+        self.calendar = calendar;
+        if let Some(Pending { draft, arrival }) = event {
+            self.apply(draft, &arrival, budget);
+        }
+        if has_closed {
+            self.forget_before(calendar.first_open, budget);
+        }
+        let closes = cutoff.window.bounds(calendar.first_open).1;
+        let begins = cutoff.window.bounds(calendar.last_begun.saturating_add(1)).0;
+        self.turn = self.rows.is_empty().then_some(if closes < begins { closes } else { begins });
         !self.rows.is_empty()
     }
 
-    /// Reports and forgets the windows before `first`. Those after the last start cost nothing.
-    fn close(&mut self, first: i128, window: &Q::Window, budget: &mut Budget) -> Result<(), Error> {
-        let mut last = None;
-        for slot in 0..self.keys.len() {
-            last = last.max(self.counter.settle(self.keys.get_mut(slot)));
-        }
-        for closing in self.first_open..last.map_or(i128::MIN, |last| first.min(last.saturating_add(1))) {
-            self.report(closing, window, budget)?;
-        }
-        for slot in 0..self.keys.len() {
-            self.counter.drop_before(self.keys.get_mut(slot), first, budget);
-        }
-        self.keys.retain(budget, |ledger| !C::is_idle(ledger));
-        self.started.retain(|started| started.pane >= first);
-        Ok(())
+    /// Whether all runs end at this moment.
+    fn closes_all(&self, cutoff: &Cutoff<Q::Window>) -> bool {
+        self.started.back().is_none_or(|last| last.pane < self.calendar_at(cutoff).first_open)
     }
 
-    fn report(&mut self, closing: i128, window: &Q::Window, budget: &mut Budget) -> Result<(), Error> {
-        let (bounds, first) = (window.bounds(closing), self.rows.len());
-        if Q::INDEXED {
-            self.index.reset(self.keys.len(), self.keys.len(), budget)?;
+    /// The draft for a key that has no ledger, or at a turn. An event that ends all runs makes its own
+    /// room, and a slot is kept free for its key.
+    #[inline(never)]
+    fn draft_slowly(
+        &mut self,
+        arrival: Arrival<'_, Q>,
+        interest: C::Interest,
+        mut lookup: Lookup,
+        budget: &mut Budget,
+    ) -> Result<Draft<C::Change>, Error> {
+        let (mut calendar, mut closes_all) = (self.calendar, self.started.is_empty());
+        if self.is_turning(&arrival.tick.cutoff) {
+            self.drop_rows(budget);
+            lookup = self.keys.find(arrival.event);
+            calendar = self.calendar_at(&arrival.tick.cutoff);
+            closes_all = self.closes_all(&arrival.tick.cutoff);
         }
-        for slot in 0..self.keys.len() {
-            let (key, ledger) = self.keys.entry(slot);
-            let Some(weight) = C::matches_since(ledger, closing) else { continue };
-            if Q::INDEXED {
-                let rows = &mut self.rows[first..];
-                let hash = self.seed.hash(|hasher| Q::hash_partition(key, hasher));
-                if let Some(twin) = self.index.find(hash, |row| Q::same_partition(&rows[row].key, key)) {
-                    rows[twin].weight.add(&weight);
-                    continue;
-                }
-                self.index.link(hash, rows.len());
+        let mut draft = |budget: &mut Budget| {
+            let vacant = C::Ledger::VACANT;
+            let ledger = lookup.map_or(&vacant, |slot| self.keys.get(slot));
+            let mut effect = self.counter.draft(ledger, interest, &arrival, calendar, budget)?;
+            if lookup.is_err() && effect.starts {
+                self.keys.reserve_for(if closes_all { 1 } else { 2 }, budget)?;
+                effect.growth += self.keys.key_bytes(lookup, arrival.event);
             }
-            self.rows.push(Row { bounds, key: key.clone(), weight });
-        }
-        Ok(())
+            Ok(Draft { lookup, effect })
+        };
+        if closes_all { Ok(budget.overdraw(draft)) } else { draft(budget) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn pane(&self) -> Option<i128> {
-        (self.first_open <= self.last_begun).then_some(self.last_begun)
-    }
-
-    /// Updates a key that has no ledger, and gives it one if a run starts.
-    #[inline(never)]
-    fn open_ledger(&mut self, hash: u32, interest: C::Interest, arrival: Arrival<'_, Q>, budget: &mut Budget) -> bool {
-        let (mut ledger, pane) = (C::Ledger::VACANT, self.pane());
-        let starts = self.counter.update(&mut ledger, interest, &arrival, pane, budget);
-        if starts {
-            budget.overdraw(|budget| self.keys.reserve(budget));
-            let slot = self.keys.insert(hash, arrival.event);
-            *self.keys.get_mut(slot) = ledger;
+    fn apply(&mut self, Draft { lookup, effect }: Draft<C::Change>, arrival: &Arrival<'_, Q>, budget: &mut Budget) {
+        let slot = match lookup {
+            Ok(slot) => slot,
+            Err(hash) if effect.starts => self.keys.insert(hash, arrival.event, budget),
+            Err(_) => return,
+        };
+        self.counter.apply(self.keys.get_mut(slot), effect.change, arrival, self.calendar, budget);
+        let pane = self.calendar.last_begun;
+        if self.started.back().is_none_or(|last| last.pane != pane) && effect.starts {
+            self.started.push_back(Started { pane, at: arrival.tick.at });
         }
-        starts
     }
+}
+
+/// An event that has been drafted.
+struct Pending<'a, Q: Totalling, C: Counter<Q>> {
+    draft: Draft<C::Change>,
+    arrival: Arrival<'a, Q>,
 }
 
 impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     const EMPTY: Self = Self {
         keys: Map::EMPTY,
         counter: C::EMPTY,
-        first_open: i128::MIN,
-        last_begun: i128::MIN,
+        calendar: Calendar { first_open: i128::MIN, last_begun: i128::MIN },
         turn: None,
         started: VecDeque::new(),
-        rows: Vec::new(),
+        rows: Rows::EMPTY,
         index: Chains::EMPTY,
         seed: Seed::PUBLIC,
-        next: 0,
     };
 
     type Interest = C::Interest;
-    type Draft = Draft<C::Interest>;
+    type Draft = Draft<C::Change>;
 
     fn seed(&mut self, seed: Seed) {
         self.keys.seed(seed);
@@ -231,62 +269,65 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         arrival: &Arrival<'_, Q>,
         interest: C::Interest,
         lookup: Lookup,
-        _: &mut Budget,
+        budget: &mut Budget,
     ) -> Result<Self::Draft, Error> {
-        arrival.tick.cutoff.window.check_precision(arrival.tick.cutoff.now)?;
-        Ok(Draft { lookup, interest })
+        let cutoff = &arrival.tick.cutoff;
+        cutoff.window.check_precision(cutoff.now)?;
+        match lookup {
+            Ok(slot) if !self.is_turning(cutoff) => {
+                let effect = self.counter.draft(self.keys.get(slot), interest, arrival, self.calendar, budget)?;
+                Ok(Draft { lookup, effect })
+            }
+            _ => self.draft_slowly(Arrival { ..*arrival }, interest, lookup, budget),
+        }
     }
 
-    /// The size of a number is not known until it is computed, so the limit is tested first and a
-    /// few events may overshoot it. An event that closes all open panes makes its own room.
+    /// The size of a number is not known until it is computed, so one event may overshoot the limit.
+    /// While it is applied, its key's state can take three times its room.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, _: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
-        let Cutoff { window, now } = arrival.tick.cutoff;
-        let first_open = || Q::Window::read(now).map(|now| window.open(now).0);
-        budget.used <= budget.limit || self.started.back().is_none_or(|last| Some(last.pane) < first_open())
+    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
+        let wanted = budget.used + draft.effect.growth;
+        let own = draft.lookup.map_or(0, |slot| C::bytes(self.keys.get(slot)));
+        (wanted <= budget.limit && wanted / 2 + own <= budget.limit) || self.closes_all(&arrival.tick.cutoff)
     }
 
     fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
-        Err(Error::LimitReached { limit: budget.limit })
+        Err(budget.refusal())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, mut draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
-        let mut has_rows = false;
-        if let Some(now) = self.turning(&arrival.tick) {
-            has_rows = self.turn_to(now, arrival.tick.cutoff.window, budget);
-            draft.lookup = self.keys.find(arrival.event);
+    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+        if self.is_turning(&arrival.tick.cutoff) {
+            return self.turn_to(arrival.tick.cutoff, Some(Pending { draft, arrival: Arrival { ..*arrival } }), budget);
         }
-        let pane = self.pane();
-        let starts = match draft.lookup {
-            Ok(slot) => self.counter.update(self.keys.get_mut(slot), draft.interest, arrival, pane, budget),
-            Err(hash) => self.open_ledger(hash, draft.interest, Arrival { ..*arrival }, budget),
-        };
-        if starts && self.started.back().is_none_or(|last| last.pane != self.last_begun) {
-            self.started.push_back(Started { pane: self.last_begun, at: arrival.tick.at });
-        }
-        has_rows
+        self.apply(draft, arrival, budget);
+        false
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
-        self.turning(tick).is_some_and(|now| self.turn_to(now, tick.cutoff.window, budget))
+        self.is_turning(&tick.cutoff) && {
+            self.drop_rows(budget);
+            self.turn_to(tick.cutoff, None, budget)
+        }
     }
 
-    fn finish(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
-        self.rows.clear();
-        budget.overdraw(|budget| self.close(self.last_begun.saturating_add(1), &tick.cutoff.window, budget));
+    fn finish(&mut self, _: &Q::Parameters, _: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        self.drop_rows(budget);
+        let first_open = self.calendar.last_begun.saturating_add(1);
+        self.close(first_open, budget);
+        self.forget_before(first_open, budget);
+        self.turn = None;
         !self.rows.is_empty()
     }
 
     fn rewind(&mut self) {
-        self.next = 0;
+        self.rows.rewind();
     }
 
-    fn next(&mut self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
-        let row = self.rows.get(self.next)?;
-        self.next += 1;
-        Some(Q::row(row.bounds, &row.key, &row.weight))
+    fn next(&mut self, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
+        let Row { window, key, weight } = self.rows.next()?;
+        Some(Q::row(cutoff.window.bounds(window), self.keys.key(key), weight))
     }
 
     fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {
@@ -295,5 +336,15 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
 
     fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
         self.started.front().map(|started| started.at)
+    }
+
+    fn slots(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn key_horizon(&self, key: usize, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        let first_open = self.calendar_at(cutoff).first_open;
+        let first = self.started.get(self.started.partition_point(|started| started.pane < first_open))?;
+        (!C::is_idle(self.keys.get(key))).then_some(first.at)
     }
 }

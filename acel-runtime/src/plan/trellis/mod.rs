@@ -42,8 +42,9 @@ use super::{Arrival, Census, Plan};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::memory::Arena;
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::query::path::{Record, Step};
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Enriched, Keys, Paths, Stamp};
@@ -336,5 +337,13 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
 
     fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
         (0..self.keys.len()).filter_map(|key| self.needed(key, cutoff).first().map(|entry| entry.at)).min()
+    }
+
+    fn slots(&self) -> usize {
+        self.keys.len()
+    }
+
+    fn key_horizon(&self, key: usize, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
+        self.needed(key, cutoff).first().map(|entry| entry.at)
     }
 }

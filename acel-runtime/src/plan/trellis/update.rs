@@ -4,8 +4,9 @@ use core::hint::select_unpredictable;
 
 use super::log::{Log, NOWHERE, OPEN, Place, Trail, index};
 use super::{Draft, Logged, Trellis};
+use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map};
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::storage::Storage;
 use crate::plan::Arrival;
 use crate::plan::table::{Moves, States, members};
 use crate::query::path::Record;

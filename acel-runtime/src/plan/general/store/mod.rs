@@ -9,7 +9,8 @@ mod walk;
 pub use room::{Need, Roots};
 use walk::Walk;
 
-use crate::memory::storage::{Budget, Storage};
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
 use crate::memory::{Id, Ring};
 use crate::query::path::Record;
 use crate::query::window::{Cutoff, Tick, Window};
@@ -51,6 +52,8 @@ pub struct Node<T> {
 pub struct Past<T> {
     pub node: Id,
     pub start: T,
+    /// The position of its earliest start, which may have left the window.
+    pub earliest: u64,
 }
 
 impl<T: Copy> Past<T> {

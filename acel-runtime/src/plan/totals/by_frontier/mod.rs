@@ -11,14 +11,17 @@ use alloc::vec::Vec;
 use terms::{Source, Terms};
 
 use super::weight::{Tally, Weight};
-use super::{Counter, Totalling};
+use super::{Calendar, Counter, Effect, Totalling};
+use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::memory::NIL;
-use crate::memory::keys::Vacant;
-use crate::memory::storage::{Budget, Heap};
+use crate::memory::budget::Budget;
+use crate::memory::keys::{Map, Vacant};
+use crate::memory::storage::Heap;
 use crate::plan::Arrival;
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
 use crate::query::Enriched;
+use crate::query::Keys;
 
 #[derive(Clone)]
 pub struct Ledger<T> {
@@ -111,6 +114,8 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
 
     type Ledger = Ledger<Q::Tally>;
     type Interest = ();
+    /// Whether any run notices the event.
+    type Change = bool;
 
     fn seed(&mut self, seed: Seed) {
         self.frontier.seed = seed;
@@ -120,23 +125,38 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         (Q::kind(arrival.event) & Q::RELEVANT != 0).then_some(())
     }
 
-    fn update(
+    fn draft(
         &mut self,
-        ledger: &mut Self::Ledger,
+        ledger: &Self::Ledger,
         (): (),
         arrival: &Arrival<'_, Q>,
-        pane: Option<i128>,
+        calendar: Calendar,
         budget: &mut Budget,
-    ) -> bool {
+    ) -> Result<Effect<bool>, Error> {
         let Arrival { parameters, event, tick, .. } = *arrival;
         if !Frontier::<Q, Heap, Terms<Q::Tally>>::is_woken(&ledger.runs, event) {
-            return false;
+            return Ok(Effect { change: false, starts: false, growth: 0 });
         }
-        let input = Input { parameters, event, at: tick.at, now: tick.cutoff.now, origin: pane.map(|_| tick.at) };
-        budget.overdraw(|budget| {
-            self.frontier.draft(&ledger.runs, &input, |_| true, budget)?;
-            self.frontier.reserve(budget)
-        });
+        let origin = calendar.pane().map(|_| tick.at);
+        let input = Input { parameters, event, at: tick.at, now: tick.cutoff.now, origin };
+        self.frontier.draft(&ledger.runs, &input, |terms| terms.reaches(calendar.first_open), budget)?;
+        self.frontier.reserve(budget)?;
+        let starts = self.frontier.edges.iter().any(|edge| edge.source == NIL);
+        Ok(Effect { change: true, starts, growth: self.frontier.growth() })
+    }
+
+    fn apply(
+        &mut self,
+        ledger: &mut Self::Ledger,
+        is_noticed: bool,
+        arrival: &Arrival<'_, Q>,
+        calendar: Calendar,
+        budget: &mut Budget,
+    ) {
+        if !is_noticed {
+            return;
+        }
+        let (event, pane) = (arrival.event, calendar.pane());
         // The edge that stays comes last, and takes its group's terms instead of copying them.
         for stays in [false, true] {
             for index in 0..self.frontier.edges.len() {
@@ -150,29 +170,37 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
                 }
             }
         }
-        let starts = self.frontier.edges.iter().any(|edge| edge.source == NIL);
-        self.frontier.commit(&mut ledger.runs, tick.at);
+        self.frontier.commit(&mut ledger.runs, arrival.tick.at);
+        self.frontier.recount(budget);
         ledger.lighten(&mut self.frontier);
         ledger.account(&self.frontier, budget);
-        starts
     }
 
-    fn settle(&mut self, ledger: &mut Self::Ledger) -> Option<i128> {
+    fn settle(&mut self, ledger: &mut Self::Ledger) {
         ledger.settle(&mut self.frontier);
-        ledger.settled.last_pane()
     }
 
-    fn matches_since(ledger: &Self::Ledger, window: i128) -> Option<Weight<Q::Tally>> {
-        ledger.settled.since(window)
+    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = (i128, &Weight<Q::Tally>)> {
+        ledger.settled.panes().rev()
     }
 
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget) {
+        ledger.settle(&mut self.frontier);
         ledger.settled.drop_before(window);
         self.frontier.retain(&mut ledger.runs, |terms| {
             terms.drop_before(window);
             !terms.is_empty()
         });
         ledger.account(&self.frontier, budget);
+    }
+
+    fn shrink(&mut self, keys: &mut Keys<Q, Self::Ledger, Heap>, budget: &mut Budget) {
+        self.frontier.recount(budget);
+        self.frontier.shrink(&mut |visit| (0..keys.len()).for_each(|slot| visit(&mut keys.get_mut(slot).runs)), budget);
+    }
+
+    fn bytes(ledger: &Self::Ledger) -> usize {
+        ledger.bytes
     }
 
     fn is_idle(ledger: &Self::Ledger) -> bool {

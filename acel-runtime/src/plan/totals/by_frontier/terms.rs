@@ -94,16 +94,14 @@ impl<T: Tally> Terms<T> {
         self.0.drain(..self.0.partition_point(|(source, _)| *source < Source::Pane(pane)));
     }
 
-    pub fn last_pane(&self) -> Option<i128> {
-        self.0.iter().rev().find_map(|(source, _)| if let Source::Pane(pane) = source { Some(*pane) } else { None })
+    /// Whether some of the paths may start in a window or after it.
+    pub fn reaches(&self, window: i128) -> bool {
+        self.0.last().is_some_and(|(source, _)| *source >= Source::Pane(window))
     }
 
-    /// The paths that start in a window or after it, if there are any.
-    pub fn since(&self, window: i128) -> Option<Weight<T>> {
-        let ((_, first), rest) =
-            self.0[self.0.partition_point(|(source, _)| *source < Source::Pane(window))..].split_first()?;
-        let mut sum = first.clone();
-        rest.iter().for_each(|(_, weight)| sum.add(weight));
-        Some(sum)
+    pub fn panes(&self) -> impl DoubleEndedIterator<Item = (i128, &Weight<T>)> {
+        self.0
+            .iter()
+            .filter_map(|(source, weight)| if let Source::Pane(pane) = source { Some((*pane, weight)) } else { None })
     }
 }

@@ -13,16 +13,19 @@ mod tree;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use pane::{Gain, Pane};
+use pane::{Gain, Gathering, Pane};
 pub use tree::Passing;
 
 use super::weight::Weight;
-use super::{Counter, Totalling};
+use super::{Calendar, Counter, Effect, Totalling};
+use crate::Error;
+use crate::memory::budget::Budget;
 use crate::memory::keys::Vacant;
-use crate::memory::storage::Budget;
+use crate::memory::storage::{Heap, is_oversized};
 use crate::plan::Arrival;
 use crate::plan::table::{MoveId, Moves, StateId, States, Table};
 use crate::query::Enriched;
+use crate::query::Keys;
 
 /// A table whose runs are counted.
 pub trait Tallied: Table + Totalling {
@@ -46,6 +49,12 @@ pub trait Tallied: Table + Totalling {
         Self::Registers::default()
     }
 
+    /// What they own on the heap.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn register_bytes(_: &Self::Registers) -> usize {
+        0
+    }
+
     /// A total order.
     fn compare(_: &Self::Registers, _: &Self::Registers) -> Ordering {
         Ordering::Equal
@@ -57,7 +66,7 @@ pub trait Tallied: Table + Totalling {
     }
 }
 
-/// Events between two counts of a key's bytes, unless it gets a pane.
+/// Events between two counts of a key's bytes, while only its numbers can grow.
 const RECOUNT: usize = 16;
 
 #[derive(Clone)]
@@ -97,26 +106,68 @@ impl<Q: Tallied, const WEIGHTS: usize> Ledger<Q, WEIGHTS> {
         self.older.iter().chain(&self.newest)
     }
 
-    fn is_worth_setting_aside(&self) -> bool {
-        Q::REMEMBERING == 0
-            && self.aside == 0
-            && self.older.len() > 2 * Q::STATES.len()
-            && self.events > Q::STATES.len()
+    #[inline]
+    fn set_aside_if_busy(&mut self) {
+        if self.aside == 0 && self.older.len() > 2 * Q::STATES.len() && self.events > Q::STATES.len() {
+            self.aside = self.older.len();
+            self.stand_ins.extend((0..Q::STATES.len()).map(Pane::with_one_run_in));
+        }
     }
 
-    /// An estimate from the oldest pane, whose numbers are usually the longest.
+    /// Without trees, an estimate from the longest numbers, which are in the oldest pane or the newest.
     fn recount(&mut self, budget: &mut Budget) {
         let rows = (self.older.capacity() + self.stand_ins.capacity()) * size_of::<Pane<Q, WEIGHTS>>();
-        let numbers = self.panes().next().map_or(0, Pane::heap_bytes) * (self.older.len() + self.stand_ins.len() + 1);
-        budget.recount(&mut self.bytes, rows + numbers + self.recent.capacity() * size_of::<Q::Data>());
+        let contents = if const { Q::REMEMBERING != 0 } {
+            self.panes().map(Pane::heap_bytes).sum()
+        } else {
+            let longest = self.older.first().into_iter().chain(&self.newest).map(Pane::heap_bytes).max();
+            longest.unwrap_or(0) * (self.older.len() + self.stand_ins.len() + 1)
+        };
+        let recent =
+            self.recent.capacity() * size_of::<Q::Data>() + self.recent.iter().map(Q::owned_bytes).sum::<usize>();
+        budget.recount(&mut self.bytes, rows + contents + recent);
     }
+}
+
+/// The moves that an event fires, and the states that have runs after it.
+#[derive(Clone, Copy)]
+pub struct Change {
+    fired: Moves,
+    live: States,
 }
 
 /// `WEIGHTS` is two more than the number of states.
 #[derive(Clone)]
 pub struct ByTable<Q: Tallied, const WEIGHTS: usize> {
-    /// Scratch space, since all moves read the weights from before the event.
+    /// Scratch space, since all moves read the weights from before the event. Where states remember,
+    /// it has the gains of all panes from the draft on.
     gains: Vec<Gain<Q>>,
+}
+
+impl<Q: Tallied, const WEIGHTS: usize> ByTable<Q, WEIGHTS> {
+    /// Works out the gains of all open panes, and returns their bytes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn gather(
+        &mut self,
+        ledger: &Ledger<Q, WEIGHTS>,
+        fired: Moves,
+        arrival: &Arrival<'_, Q>,
+        calendar: Calendar,
+        budget: &Budget,
+    ) -> Result<usize, Error> {
+        self.gains.clear();
+        let mut gathering = Gathering { gains: &mut self.gains, bytes: 0, arrival, data: &Q::keep(arrival.event) };
+        for (place, pane) in ledger.panes().enumerate() {
+            if pane.number >= calendar.first_open {
+                pane.gather(place, fired & !Q::ALL.starting, &mut gathering);
+            }
+            if gathering.bytes > budget.limit / 2 {
+                return Err(budget.refusal());
+            }
+        }
+        gathering.start(fired);
+        Ok(gathering.bytes)
+    }
 }
 
 impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
@@ -124,6 +175,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
 
     type Ledger = Ledger<Q, WEIGHTS>;
     type Interest = Moves;
+    type Change = Change;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sift(arrival: &Arrival<'_, Q>) -> Option<Moves> {
@@ -131,39 +183,61 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn update(
+    fn draft(
         &mut self,
-        ledger: &mut Self::Ledger,
+        ledger: &Self::Ledger,
         mut passes: Moves,
         arrival: &Arrival<'_, Q>,
-        pane: Option<i128>,
+        calendar: Calendar,
         budget: &mut Budget,
-    ) -> bool {
+    ) -> Result<Effect<Change>, Error> {
         let Arrival { parameters, event, tick, .. } = arrival;
-        if Q::GAPS && core::mem::replace(&mut ledger.resumes, tick.at + 1) != tick.at {
-            ledger.live &= !Q::ALL.hasty;
-        }
+        let was_live = if Q::GAPS && ledger.resumes != tick.at { ledger.live & !Q::ALL.hasty } else { ledger.live };
         if const { Q::LOOKS_BACK > 0 } {
-            passes = Q::passes(parameters, event, ledger.live, |age| ledger.recent.get(age - 1));
+            passes = Q::passes(parameters, event, was_live, |age| ledger.recent.get(age - 1));
         }
-        let fired = passes & Q::open_to(ledger.live) & if pane.is_some() { Moves::MAX } else { !Q::ALL.starting };
-        ledger.live = Q::live_after(ledger.live, fired);
+        let fired =
+            passes & Q::open_to(was_live) & if calendar.pane().is_some() { Moves::MAX } else { !Q::ALL.starting };
+        let growth =
+            if const { Q::REMEMBERING != 0 } { self.gather(ledger, fired, arrival, calendar, budget)? } else { 0 };
+        let change = Change { fired, live: Q::live_after(was_live, fired) };
+        Ok(Effect { change, starts: fired & Q::ALL.starting != 0, growth })
+    }
 
-        let starts = fired & Q::ALL.starting != 0;
-        let opened = pane.filter(|&pane| starts & ledger.newest.as_ref().is_none_or(|newest| newest.number != pane));
-        if let Some(number) = opened {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn apply(
+        &mut self,
+        ledger: &mut Self::Ledger,
+        Change { fired, live }: Change,
+        arrival: &Arrival<'_, Q>,
+        calendar: Calendar,
+        budget: &mut Budget,
+    ) {
+        ledger.live = live;
+        if Q::GAPS {
+            ledger.resumes = arrival.tick.at + 1;
+        }
+        let number = calendar.last_begun;
+        let opens =
+            (fired & Q::ALL.starting != 0) & ledger.newest.as_ref().is_none_or(|newest| newest.number != number);
+        if opens {
             ledger.older.extend(ledger.newest.replace(Pane::new(number)));
         }
-        let Some(newest) = &mut ledger.newest else { return false };
-        let data = Q::keep(event);
-        newest.step(fired, arrival, &data, &mut self.gains);
-        if !ledger.older.is_empty() {
-            if ledger.is_worth_setting_aside() {
-                ledger.aside = ledger.older.len();
-                ledger.stand_ins.extend((0..Q::STATES.len()).map(Pane::with_one_run_in));
+        let Some(newest) = &mut ledger.newest else { return };
+        let data = Q::keep(arrival.event);
+        if const { Q::REMEMBERING != 0 } {
+            newest.pass(fired);
+            ledger.older.iter_mut().for_each(|pane| pane.pass(fired));
+            while let Some(gain) = self.gains.pop() {
+                ledger.older.get_mut(gain.place).unwrap_or(newest).add(gain);
             }
-            for pane in ledger.older[ledger.aside..].iter_mut().chain(&mut ledger.stand_ins) {
-                pane.step(fired & !Q::ALL.starting, arrival, &data, &mut self.gains);
+        } else {
+            newest.step(fired, arrival.event, &data, &mut self.gains);
+            if !ledger.older.is_empty() {
+                ledger.set_aside_if_busy();
+                for pane in ledger.older[ledger.aside..].iter_mut().chain(&mut ledger.stand_ins) {
+                    pane.step(fired & !Q::ALL.starting, arrival.event, &data, &mut self.gains);
+                }
             }
         }
         if const { Q::LOOKS_BACK > 0 } {
@@ -171,25 +245,22 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
             ledger.recent.insert(0, data);
         }
         ledger.events += 1;
-        if opened.is_some() || ledger.events.is_multiple_of(RECOUNT) {
+        let keeps_values = const { Q::REMEMBERING != 0 || core::mem::needs_drop::<Q::Data>() };
+        if keeps_values || opens || ledger.events.is_multiple_of(RECOUNT) {
             ledger.recount(budget);
         }
-        opened.is_some()
     }
 
-    fn settle(&mut self, ledger: &mut Self::Ledger) -> Option<i128> {
+    fn settle(&mut self, ledger: &mut Self::Ledger) {
         for pane in &mut ledger.older[..core::mem::take(&mut ledger.aside)] {
             pane.continue_as(&ledger.stand_ins);
         }
         ledger.stand_ins.clear();
         ledger.events = 0;
-        ledger.panes().rfind(|pane| !pane.matches().is_zero()).map(|pane| pane.number)
     }
 
-    fn matches_since(ledger: &Self::Ledger, window: i128) -> Option<Weight<Q::Tally>> {
-        let mut sum = Weight::default();
-        ledger.panes().rev().take_while(|pane| pane.number >= window).for_each(|pane| sum.add(pane.matches()));
-        (!sum.is_zero()).then_some(sum)
+    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = (i128, &Weight<Q::Tally>)> {
+        ledger.panes().rev().map(|pane| (pane.number, pane.matches())).filter(|(_, matches)| !matches.is_zero())
     }
 
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget) {
@@ -197,10 +268,28 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if ledger.newest.as_ref().is_some_and(|pane| pane.number < window || pane.is_empty()) {
             ledger.newest = ledger.older.pop();
         }
-        if ledger.newest.is_some() { ledger.recount(budget) } else { budget.recount(&mut ledger.bytes, 0) }
+        if is_oversized(ledger.older.len(), ledger.older.capacity()) {
+            ledger.older.shrink_to_fit();
+        }
+        if ledger.newest.is_some() {
+            ledger.recount(budget);
+        } else {
+            budget.release(core::mem::replace(ledger, Ledger::VACANT).bytes);
+        }
+    }
+
+    fn shrink(&mut self, _: &mut Keys<Q, Self::Ledger, Heap>, _: &mut Budget) {
+        if is_oversized(0, self.gains.capacity()) {
+            self.gains = Vec::new();
+        }
     }
 
     fn is_idle(ledger: &Self::Ledger) -> bool {
         ledger.panes().all(Pane::is_empty)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn bytes(ledger: &Self::Ledger) -> usize {
+        ledger.bytes
     }
 }

@@ -15,8 +15,57 @@ use crate::query::Enriched;
 pub struct Gain<Q: Tallied> {
     id: MoveId,
     weight: Weight<Q::Tally>,
-    /// What they remembered, if the move carries it on.
+    /// What they remember after it.
     registers: Q::Registers,
+    /// That of their pane among the key's. Any beyond the older ones means the newest.
+    pub place: usize,
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn extended<Q: Tallied>(
+    mut weight: Weight<Q::Tally>,
+    id: MoveId,
+    event: &Enriched<'_, Q>,
+    data: &Q::Data,
+) -> Weight<Q::Tally> {
+    weight.extend(&Q::weigh(event, &Output { label: Q::label(id, data), values: Q::Written::default() }));
+    weight
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn remembers<Q: Tallied>(state: StateId) -> bool {
+    Q::REMEMBERING >> state & 1 != 0
+}
+
+/// The gains of one event, where states remember.
+pub struct Gathering<'a, Q: Tallied> {
+    pub gains: &'a mut Vec<Gain<Q>>,
+    pub bytes: usize,
+    pub arrival: &'a Arrival<'a, Q>,
+    pub data: &'a Q::Data,
+}
+
+impl<Q: Tallied> Gathering<'_, Q> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add(&mut self, place: usize, id: MoveId, runs: Weight<Q::Tally>, before: &Q::Registers) {
+        if runs.is_zero() {
+            return;
+        }
+        let Arrival { parameters, event, .. } = *self.arrival;
+        let is_remembered = Q::MOVES[id].to.is_some_and(remembers::<Q>);
+        let registers = if is_remembered { Q::remember(id, parameters, event, before) } else { Default::default() };
+        let weight = extended(runs, id, event, self.data);
+        self.bytes += 2 * (size_of::<Gain<Q>>() + weight.heap_bytes()) + Q::register_bytes(&registers);
+        self.gains.push(Gain { id, weight, registers, place });
+    }
+
+    /// Adds the runs that start at the event.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn start(&mut self, fired: Moves) {
+        for id in members(fired & Q::ALL.starting) {
+            self.add(usize::MAX, id, Weight::one(Q::Tally::default()), &Default::default());
+        }
+    }
 }
 
 /// The runs of a state that remembers something.
@@ -90,97 +139,81 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
         numbers + size_of_val(&self.memories[..]) + self.trees().map(Tree::bytes).sum::<usize>()
     }
 
+    /// Tests the runs of each move that an event fires.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn remembers(state: StateId) -> bool {
-        Q::REMEMBERING >> state & 1 != 0
-    }
-
-    /// The runs that can take a move.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn taking(&self, id: MoveId, arrival: &Arrival<'_, Q>) -> Weight<Q::Tally> {
-        let from = usize::from(Self::SOURCES[id]);
-        if !Self::remembers(from) {
-            return self.weights[from].clone();
-        }
-        let Memory { ordered, strays } = &self.memories[from];
-        let admits = |registers: &Q::Registers| Q::admits(id, arrival.parameters, arrival.event, registers);
-        let mut runs = ordered.sum(Q::PASSING[id], admits);
-        if !strays.is_empty() {
-            runs.add(&strays.sum(Passing::Scattered, admits));
-        }
-        runs
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(&mut self, fired: Moves, arrival: &Arrival<'_, Q>, data: &Q::Data, gains: &mut Vec<Gain<Q>>) {
-        let mut moves = fired & Q::ALL.moves;
-        if const { Q::REMEMBERING != 0 } {
-            for id in members(moves).filter(|&id| matches!(Q::PASSING[id], Passing::Carried)) {
-                moves &= !(1 << id);
-                self.carry(id, arrival, data, gains);
+    pub fn gather(&self, place: usize, fired: Moves, gathering: &mut Gathering<'_, Q>) {
+        let Arrival { parameters, event, .. } = *gathering.arrival;
+        for id in members(fired & Q::ALL.moves) {
+            let from = usize::from(Self::SOURCES[id]);
+            if !remembers::<Q>(from) {
+                gathering.add(place, id, self.weights[from].clone(), &Default::default());
+                continue;
             }
+            let Memory { ordered, strays } = &self.memories[from];
+            let admits = |registers: &Q::Registers| Q::admits(id, parameters, event, registers);
+            if matches!(Q::PASSING[id], Passing::Carried) {
+                for (registers, runs) in ordered.iter().chain(strays.iter()).filter(|(registers, _)| admits(registers))
+                {
+                    gathering.add(place, id, runs.clone(), registers);
+                }
+                continue;
+            }
+            let mut runs = ordered.sum(Q::PASSING[id], admits);
+            if !strays.is_empty() {
+                runs.add(&strays.sum(Passing::Scattered, admits));
+            }
+            gathering.add(place, id, runs, &Default::default());
         }
+    }
+
+    /// Moves the runs over an event, where no state remembers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn step(&mut self, fired: Moves, event: &Enriched<'_, Q>, data: &Q::Data, gains: &mut Vec<Gain<Q>>) {
+        let moves = fired & Q::ALL.moves;
         let last = moves.checked_ilog2().map(|id| id as MoveId);
         // Most events fire one move, whose gain need not go through memory.
         for id in members(moves).filter(|&id| Some(id) != last) {
-            gains.push(self.gain(id, arrival, data));
+            gains.push(self.gain(id, event, data));
         }
-        let last = last.map(|id| self.gain(id, arrival, data));
-        for (id, state) in Q::STATES.iter().enumerate() {
-            if !state.outlasts(fired) {
-                self.end_runs(id);
-            }
-        }
+        let last = last.map(|id| self.gain(id, event, data));
+        self.pass(fired);
         while let Some(gain) = gains.pop() {
-            self.add(gain, arrival);
+            self.add(gain);
         }
         if let Some(gain) = last {
-            self.add(gain, arrival);
+            self.add(gain);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn extended(mut weight: Weight<Q::Tally>, id: MoveId, event: &Enriched<'_, Q>, data: &Q::Data) -> Weight<Q::Tally> {
-        weight.extend(&Q::weigh(event, &Output { label: Q::label(id, data), values: Q::Written::default() }));
-        weight
+    fn gain(&self, id: MoveId, event: &Enriched<'_, Q>, data: &Q::Data) -> Gain<Q> {
+        let weight = extended(self.weights[usize::from(Self::SOURCES[id])].clone(), id, event, data);
+        Gain { id, weight, registers: Q::Registers::default(), place: 0 }
     }
 
+    /// Ends the runs that cannot pass an event by.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn gain(&self, id: MoveId, arrival: &Arrival<'_, Q>, data: &Q::Data) -> Gain<Q> {
-        let weight = Self::extended(self.taking(id, arrival), id, arrival.event, data);
-        Gain { id, weight, registers: Q::Registers::default() }
-    }
-
-    /// A gain for each remembered value that passes.
-    fn carry(&self, id: MoveId, arrival: &Arrival<'_, Q>, data: &Q::Data, gains: &mut Vec<Gain<Q>>) {
-        let Memory { ordered, strays } = &self.memories[usize::from(Self::SOURCES[id])];
-        for (registers, weight) in ordered.iter().chain(strays.iter()) {
-            if Q::admits(id, arrival.parameters, arrival.event, registers) {
-                let weight = Self::extended(weight.clone(), id, arrival.event, data);
-                gains.push(Gain { id, weight, registers: registers.clone() });
+    pub fn pass(&mut self, fired: Moves) {
+        for (id, state) in Q::STATES.iter().enumerate() {
+            if !state.outlasts(fired) {
+                self.weights[id] = Weight::default();
+                if remembers::<Q>(id) {
+                    self.memories[id].ordered.clear();
+                    self.memories[id].strays.clear();
+                }
             }
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn end_runs(&mut self, state: StateId) {
-        self.weights[state] = Weight::default();
-        if Self::remembers(state) {
-            self.memories[state].ordered.clear();
-            self.memories[state].strays.clear();
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add(&mut self, Gain { id, weight, registers }: Gain<Q>, arrival: &Arrival<'_, Q>) {
+    pub fn add(&mut self, Gain { id, weight, registers, .. }: Gain<Q>) {
         let to = usize::from(Self::TARGETS[id]);
-        if !Self::remembers(to) {
-            self.weights[to].add(&weight);
-        } else if !weight.is_zero() {
-            let registers = Q::remember(id, arrival.parameters, arrival.event, &registers);
-            let Memory { ordered, strays } = &mut self.memories[to];
-            if Q::is_stray(to, &registers) { strays } else { ordered }.add(registers, weight, Q::compare);
+        if !remembers::<Q>(to) {
+            return self.weights[to].add(&weight);
         }
+        let Memory { ordered, strays } = &mut self.memories[to];
+        let bytes = Q::register_bytes(&registers);
+        if Q::is_stray(to, &registers) { strays } else { ordered }.add(registers, bytes, weight, Q::compare);
     }
 
     /// Catches up with what has become of one run in each state.

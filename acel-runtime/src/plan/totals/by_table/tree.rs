@@ -37,10 +37,12 @@ pub enum Passing {
 pub struct Tree<V, T> {
     nodes: Vec<Node<V, T>>,
     root: NodeId,
+    /// What the values own on the heap.
+    owned: usize,
 }
 
 impl<V, T: Tally> Tree<V, T> {
-    pub const EMPTY: Self = Self { nodes: Vec::new(), root: None };
+    pub const EMPTY: Self = Self { nodes: Vec::new(), root: None, owned: 0 };
 
     pub fn is_empty(&self) -> bool {
         self.root.is_none()
@@ -49,12 +51,13 @@ impl<V, T: Tally> Tree<V, T> {
     pub fn clear(&mut self) {
         self.nodes.clear();
         self.root = None;
+        self.owned = 0;
     }
 
     /// An estimate from the longest numbers.
     pub fn bytes(&self) -> usize {
         let numbers = self.node(self.root).map_or(0, |root| root.total.heap_bytes());
-        self.nodes.capacity() * size_of::<Node<V, T>>() + self.nodes.len() * 2 * numbers
+        self.nodes.capacity() * size_of::<Node<V, T>>() + self.nodes.len() * 2 * numbers + self.owned
     }
 
     #[inline]
@@ -95,8 +98,10 @@ impl<V, T: Tally> Tree<V, T> {
         sum
     }
 
-    pub fn add(&mut self, value: V, weight: Weight<T>, compare: impl Fn(&V, &V) -> Ordering) {
+    pub fn add(&mut self, value: V, owned: usize, weight: Weight<T>, compare: impl Fn(&V, &V) -> Ordering) {
+        let values = self.nodes.len();
         self.root = Some(self.add_below(self.root, value, weight, &compare));
+        self.owned += owned * (self.nodes.len() - values);
     }
 
     fn add_below(&mut self, top: NodeId, value: V, weight: Weight<T>, compare: &impl Fn(&V, &V) -> Ordering) -> u32 {
