@@ -26,6 +26,8 @@ struct Wait<T, R> {
     /// Its node is 0 once the matches are cancelled.
     past: Past<T>,
     registers: R,
+    /// Whether the event that is being tested forbids it.
+    is_forbidden: bool,
     since: T,
     same_start: Id,
     same_key: Id,
@@ -74,7 +76,7 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
         budget.used += Q::register_bytes(&registers);
         let origin = if Q::WAITS_FROM_END { self.starts.head - 1 } else { origin };
         let Start { stamp: since, newest: same_start } = self.starts[origin];
-        let id = self.waits.push(Wait { past, registers, since, same_start, same_key: key.node });
+        let id = self.waits.push(Wait { past, registers, is_forbidden: false, since, same_start, same_key: key.node });
         self.starts[origin].newest = id;
         let start = if key.node != 0 && key.start > past.start { key.start } else { past.start };
         *key = Past { node: id, start, ..past };
@@ -121,11 +123,18 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
         cutoff: &Cutoff<Q::Window>,
         forbids: impl Fn(&Q::Registers) -> bool,
     ) {
+        // All guards come first, in case one panics.
+        let mut id = key.node;
+        while id >= self.waits.tail {
+            let wait = &mut self.waits[id];
+            wait.is_forbidden = Self::is_open(wait.since, parameters, cutoff) && forbids(&wait.registers);
+            id = wait.same_key;
+        }
         let (mut previous, mut id) = (0, key.node);
         while id >= self.waits.tail {
             let wait = &mut self.waits[id];
             let (next, is_open) = (wait.same_key, Self::is_open(wait.since, parameters, cutoff));
-            if is_open && !forbids(&wait.registers) {
+            if is_open && !wait.is_forbidden {
                 previous = id;
             } else {
                 if is_open {

@@ -236,21 +236,27 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
-        self.advance(arrival.parameters, &arrival.tick, budget);
+        let Arrival { parameters, tick, .. } = arrival;
+        self.settled.truncate(0);
+        self.has_accepted = false;
+        // A step changes nothing until its guards have returned, so it comes before the alarms. If
+        // its own key has to be woken first, the guards are tried beforehand.
+        if Alarms::<Q, S>::CURSORS > 0
+            && let Ok(key) = draft.lookup
+            && self.is_due(key, parameters, &tick.cutoff)
+        {
+            self.need(draft.lookup, Arrival { ..*arrival });
+            self.wake(key, parameters, &tick.cutoff);
+        }
         self.step(draft.lookup, arrival, budget);
-        !self.settled.is_empty()
+        self.ring_alarms(parameters, tick)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
         self.settled.truncate(0);
         self.has_accepted = false;
-        for cursor in 0..Alarms::<Q, S>::CURSORS {
-            while let Some(alarm) = self.alarms.next_due(cursor, parameters, &tick.cutoff) {
-                self.wake(alarm.key as usize, parameters, &tick.cutoff);
-            }
-        }
-        !self.settled.is_empty()
+        self.ring_alarms(parameters, tick)
     }
 
     fn finish(&mut self, _: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {

@@ -14,6 +14,8 @@ use crate::query::Time;
 use crate::query::path::Record;
 use crate::query::window::{Cutoff, Tick, Window};
 
+const ATTEMPTS: u8 = 2;
+
 #[derive(Clone, Copy, Default)]
 pub struct Deadline<T> {
     pub key: u32,
@@ -39,10 +41,13 @@ pub struct Deadlines<Q: Logged, S: Storage> {
     queue: Ring<Deadline<Time<Q>>, S>,
     /// The first whose window is open. Those before it stay while their matches can be listed.
     open: Id,
+    /// The start from which a search last began, and how many there have not returned.
+    suspect: u64,
+    attempts: u8,
 }
 
 impl<Q: Logged, S: Storage> Deadlines<Q, S> {
-    pub const EMPTY: Self = Self { queue: Ring::EMPTY, open: 1 };
+    pub const EMPTY: Self = Self { queue: Ring::EMPTY, open: 1, suspect: 0, attempts: 0 };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&self, id: Id) -> &Deadline<Time<Q>> {
@@ -54,14 +59,38 @@ impl<Q: Logged, S: Storage> Deadlines<Q, S> {
         id < self.queue.head && !cutoff.admits(Q::Window::stamp(self.queue[id].at, self.queue[id].time))
     }
 
-    /// Forgets the deadlines that had passed before, and returns those that pass now.
+    /// The deadlines that pass at this moment.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn advance(&mut self, cutoff: &Cutoff<Q::Window>) -> Range<Id> {
-        self.queue.tail = self.open;
-        while self.has_passed(self.open, cutoff) {
-            self.open += 1;
+    pub fn passing(&self, cutoff: &Cutoff<Q::Window>) -> Range<Id> {
+        let mut end = self.open;
+        while self.has_passed(end, cutoff) {
+            end += 1;
         }
-        self.queue.tail..self.open
+        self.open..end
+    }
+
+    /// Notes that they have, and forgets those that had passed before.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn pass(&mut self, passing: Range<Id>) {
+        self.queue.tail = passing.start;
+        self.open = passing.end;
+    }
+
+    /// Counts a search from a deadline that has yet to return, and tells whether to try it. A guard
+    /// that panics there every time would otherwise stop the clock for good.
+    pub fn attempt(&mut self, id: Id) -> bool {
+        let at = self.queue[id].at;
+        if self.attempts == 0 || self.suspect < at {
+            (self.suspect, self.attempts) = (at, 0);
+        }
+        self.attempts += u8::from(self.suspect == at);
+        self.suspect != at || self.attempts <= ATTEMPTS
+    }
+
+    pub fn succeed(&mut self, id: Id) {
+        if self.suspect == self.queue[id].at {
+            self.attempts = 0;
+        }
     }
 
     /// One entry is kept free for the push that reports the oldest match of a full matcher.

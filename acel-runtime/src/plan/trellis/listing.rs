@@ -14,7 +14,6 @@ use crate::memory::keys::Map;
 use crate::memory::storage::Storage;
 use crate::plan::table::Moves;
 use crate::query::path::Path;
-use crate::query::window::Cutoff;
 
 /// Stops at the first path, and notes the entry that it has after its root.
 struct Probe {
@@ -167,11 +166,18 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
             let has_match = search_from(&mut loops, root as Place, OPEN).is_break();
             if const { matches!(Q::STARTS, Starts::Unserved) } {
                 let fired = &mut loops.search.entries[index(root as Place)].notes.fired;
-                *fired = if has_match { *fired & !OPEN | SERVED } else { *fired & !SERVED };
+                *fired = if has_match { *fired | SERVED } else { *fired & !SERVED };
                 matched = if has_match { Some(matched.map_or(root, |roots| roots.start)..root + 1) } else { matched };
             } else if has_match {
                 matched = Some(root..roots.end);
                 break;
+            }
+        }
+        // Until here a guard could panic, and the event would then have served no start.
+        if const { matches!(Q::STARTS, Starts::Unserved) } {
+            for root in matched.clone().unwrap_or(0..0) {
+                let fired = &mut loops.search.entries[index(root as Place)].notes.fired;
+                *fired &= if *fired & SERVED != 0 { !OPEN } else { Moves::MAX };
             }
         }
         if const { !Q::FORWARD && Q::ALL.closing.is_power_of_two() } {
@@ -180,20 +186,26 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         matched.map(|roots| self.results.roots = roots).is_some()
     }
 
-    /// Notes the deadlines that pass at this moment, and tells whether any has a match.
+    /// Tells whether any of the deadlines that pass has a match, and notes where those are.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open_absences(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
-        let passed = self.deadlines.advance(cutoff);
-        if passed.is_empty() {
-            return false;
-        }
+    pub(super) fn open_absences(&mut self, parameters: &Q::Parameters, passing: Range<u64>) -> bool {
         self.results.key = None;
         self.counters.begin();
-        for root in passed.clone() {
-            if let Some((search, walker, place)) = self.rooted(parameters, root)
-                && (Q::AWAITS_ALL_BETWEEN || Self::has_match(search, walker, place))
-            {
-                self.results.roots = root..passed.end;
+        for root in passing.clone() {
+            let is_given_up = const { Q::IS_GUARDED } && !self.deadlines.attempt(root);
+            let has_match = match self.rooted(parameters, root) {
+                Some((search, _, place)) if is_given_up => {
+                    search.entries[index(place)].notes.fired &= !OPEN;
+                    false
+                }
+                Some((search, walker, place)) => Q::AWAITS_ALL_BETWEEN || Self::has_match(search, walker, place),
+                None => false,
+            };
+            if const { Q::IS_GUARDED } {
+                self.deadlines.succeed(root);
+            }
+            if has_match {
+                self.results.roots = root..passing.end;
                 return true;
             }
         }

@@ -23,6 +23,7 @@
 //! Only deferred guards make a push search, and then only until the first match.
 
 mod deadlines;
+mod forbid;
 mod listing;
 pub mod log;
 mod prune;
@@ -280,19 +281,36 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
-        let is_due = self.advance(arrival.parameters, &arrival.tick, budget);
-        let Ok(key) = draft.lookup else { return is_due };
-        if is_due {
-            self.results.log = self.keys.get(key).clone();
-            self.results.key = Some(key);
-            self.results.at = arrival.tick.at;
+        let Arrival { parameters, tick, .. } = arrival;
+        // Deadlines are only passed once no guard is left that could panic.
+        let passing = if const { Q::AWAITS.is_some() } { self.deadlines.passing(&tick.cutoff) } else { 0..0 };
+        let is_due = !passing.is_empty() && self.open_absences(parameters, passing.clone());
+        if let Ok(key) = draft.lookup {
+            if is_due {
+                self.results.log = self.keys.get(key).clone();
+                self.results.key = Some(key);
+                self.results.at = tick.at;
+            }
+            if const { Q::ALL.doubts != 0 } && draft.fired & Q::ALL.doubts != 0 {
+                self.end_forbidden(key, &draft, arrival);
+            }
         }
+        if const { Q::AWAITS.is_some() } {
+            self.deadlines.pass(passing);
+        }
+        let Ok(key) = draft.lookup else { return is_due };
         self.apply(key, &draft, arrival, budget) || is_due
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, _: &mut Budget) -> bool {
-        if const { Q::AWAITS.is_some() } { self.open_absences(parameters, &tick.cutoff) } else { false }
+        if const { Q::AWAITS.is_none() } {
+            return false;
+        }
+        let passing = self.deadlines.passing(&tick.cutoff);
+        let is_due = !passing.is_empty() && self.open_absences(parameters, passing.clone());
+        self.deadlines.pass(passing);
+        is_due
     }
 
     fn rewind(&mut self) {

@@ -2,7 +2,7 @@
 
 use core::hint::select_unpredictable;
 
-use super::log::{Log, NOWHERE, OPEN, Place, Trail, index};
+use super::log::{Log, NOWHERE, OPEN, Place, Trail};
 use super::{Draft, Logged, Trellis};
 use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map};
@@ -106,10 +106,7 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         let Draft { passes, fired, floor, .. } = *draft;
         let Arrival { event, tick, .. } = arrival;
         let log = self.keys.get_mut(key);
-        log.floor = floor;
-        if const { Q::ALL.doubts != 0 } && fired & Q::ALL.doubts != 0 {
-            Self::end_forbidden(self.arena.get_mut(log.segment.base, log.len), log, fired, arrival);
-        }
+        let floor_before = core::mem::replace(&mut log.floor, floor);
         // A log is only left full for an event that fires no move.
         let is_passed_by =
             if Self::WRITES_ANYWAY { passes & Q::ALL.moves == 0 || log.is_full() } else { fired & Q::ALL.moves == 0 };
@@ -138,8 +135,12 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
             self.results.note(log, fired, tick.at, &mut self.counters);
         }
         let log = if const { Q::IS_GUARDED } && is_matched {
+            // If a guard panics, the event's time must have ended no run.
+            let floor = core::mem::replace(&mut log.floor, floor_before.min(log.len));
             is_matched = self.test_guards(arrival.parameters);
-            self.keys.get_mut(key)
+            let log = self.keys.get_mut(key);
+            log.floor = floor;
+            log
         } else {
             log
         };
@@ -150,37 +151,6 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
             self.consumed = tick.at + 1;
         }
         is_matched
-    }
-
-    /// Tests the runs of each state whose `NOT` looks at an earlier event.
-    fn end_forbidden(entries: &mut [Record<Q>], log: &Log<Q>, fired: Moves, arrival: &Arrival<'_, Q>) {
-        for (state_id, state) in Q::STATES.iter().enumerate().filter(|(_, state)| fired & state.doubts != 0) {
-            let slot = log.slots.as_ref()[state_id];
-            let (noting, first, last) = if const { Q::FORBIDS_BY_START } {
-                // The starts that expire now are being reported, and this event is too late for them.
-                (Q::ALL.starting, log.floor_at(entries, &arrival.tick.cutoff) + 1, slot.link.latest_start)
-            } else {
-                (state.entering, slot.since.max(log.floor + 1), slot.link.newest)
-            };
-            for place in first..last + 1 {
-                for id in members(noting) {
-                    let notes = &entries[index(place)].notes;
-                    let Some(death) = Q::DEFERRALS[id].death.filter(|_| notes.fired >> id & 1 != 0) else { continue };
-                    let Arrival { parameters, event, tick, .. } = arrival;
-                    if (Q::FORBIDS_BY_START || notes.deaths.as_ref()[death] == 0)
-                        && !Q::survives(
-                            state_id,
-                            parameters,
-                            event,
-                            entries,
-                            &Q::recall(id, parameters, entries, place),
-                        )
-                    {
-                        entries[index(place)].notes.deaths.as_mut()[death] = tick.at + 1;
-                    }
-                }
-            }
-        }
     }
 
     /// Whether a match of another key of the index has consumed this one's runs.
