@@ -176,3 +176,20 @@ fn a_kill_leaves_a_whole_checkpoint() {
     });
     assert!(caught_saving);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_save_keeps_permissions_and_links() {
+    use std::fs;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let (directory, matcher) = (tempfile::tempdir().unwrap(), Journaled::new(Pairs::new(0)));
+    let (path, link) = (directory.path().join("state"), directory.path().join("link"));
+    fs::write(&path, "").unwrap();
+    symlink(&path, &link).unwrap();
+    for mode in [0o600, 0o664, 0o400] {
+        fs::set_permissions(&path, PermissionsExt::from_mode(mode)).unwrap();
+        matcher.save(&link).unwrap();
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, mode);
+    }
+    assert!(link.is_symlink() && Journaled::new(Pairs::new(0)).restore(&path).is_ok());
+}

@@ -1,6 +1,6 @@
 //! The envelope: a magic number, a version, a length, the body and a checksum.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::Path;
 use std::vec::Vec;
@@ -34,11 +34,36 @@ pub fn open(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
     }
 }
 
+/// A file that nobody can read who cannot read the one that it will replace.
+fn create_like(path: &Path, model: Option<&Metadata>) -> io::Result<File> {
+    let _left_by_a_crash = fs::remove_file(path);
+    let mut options = File::options();
+    #[cfg(unix)]
+    if model.is_some() {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    let file = options.write(true).create_new(true).open(path)?;
+    if let Some(model) = model {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root can give a file away, and others only to their own groups.
+            let _ =
+                fchown(&file, Some(model.uid()), Some(model.gid())).or_else(|_| fchown(&file, None, Some(model.gid())));
+        }
+        file.set_permissions(model.permissions())?;
+    }
+    Ok(file)
+}
+
 /// The temporary file has a fixed name, so the next save clears up after a crash.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A link stays a link.
+    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
     let mut temporary = path.as_os_str().to_os_string();
     temporary.push(".saving");
-    let written = File::create(&temporary).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+    let created = create_like(temporary.as_ref(), fs::metadata(path).ok().as_ref());
+    let written = created.and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
     written.and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| drop(fs::remove_file(&temporary)))?;
     if cfg!(unix) {
         // The rename is only durable once its directory is.
