@@ -5,7 +5,7 @@ mod heap;
 
 use std::collections::BTreeSet;
 
-use acel::{Aggregate, Error, Event, HeapSize, Matcher, acel};
+use acel::{Aggregate, Error, Event, HeapSize, Matcher, Reordered, acel};
 use heap::{BYTES, PEAK};
 
 const LIMIT: usize = 1 << 20;
@@ -126,6 +126,13 @@ overloads! {
 }
 
 #[test]
+fn a_reorder_buffer() {
+    for event in [plain, long] {
+        overload(Reordered::new(limited!({ PROJECT (A : B) }), 10, usize::MAX), 100_000, event);
+    }
+}
+
+#[test]
 fn rows_are_made_as_they_are_read() {
     let mut query = acel!(<Ev> A PARTITION BY k WINDOW 1_000_000_000 SLIDE 1 TOTAL n <- count(*));
     query.set_limit(LIMIT);
@@ -170,6 +177,7 @@ fn a_burst_is_given_back() {
     }
     gives_back(|| acel!(<Ev> A ; B PARTITION BY k WITHIN 10));
     gives_back(|| acel!(<Ev> A ; NOT B PARTITION BY k WITHIN 10));
+    gives_back(|| Reordered::new(acel!(<Ev> B), 10, usize::MAX));
     gives_back(General::new);
     gives_back(GeneralTotals::new);
     gives_back(|| acel!(<Ev> A:+ PARTITION BY k GAP 10 SELECT GREEDY CONSUME));

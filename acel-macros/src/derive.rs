@@ -27,6 +27,8 @@ struct Shape {
     path: TokenStream,
     wraps: bool,
     attributes: Vec<Declared>,
+    /// The fields that are no attributes.
+    skipped: Vec<Declared>,
 }
 
 impl Shape {
@@ -100,7 +102,7 @@ fn ours(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
 }
 
 fn shape(name: &Ident, path: TokenStream, fields: &Fields, attributes: &[Attribute]) -> Result<Shape> {
-    let mut shape = Shape { name: name.clone(), path, wraps: false, attributes: Vec::new() };
+    let mut shape = Shape { name: name.clone(), path, wraps: false, attributes: Vec::new(), skipped: Vec::new() };
     match (fields, ours(attributes).next()) {
         (Fields::Unnamed(fields), Some(_)) if fields.unnamed.len() == 1 => {
             shape.wraps = true;
@@ -129,8 +131,9 @@ fn shape(name: &Ident, path: TokenStream, fields: &Fields, attributes: &[Attribu
                         if is_known { Ok(()) } else { Err(meta.error("expected `time` or `skip`")) }
                     })?;
                 }
-                if let Some(name) = field.ident.clone().filter(|_| is_time || !is_skipped) {
-                    shape.attributes.push(Declared { name, ty: field.ty.clone(), is_time });
+                if let Some(name) = field.ident.clone() {
+                    let list = if is_time || !is_skipped { &mut shape.attributes } else { &mut shape.skipped };
+                    list.push(Declared { name, ty: field.ty.clone(), is_time });
                 }
             }
         }
@@ -248,6 +251,7 @@ fn accessors(name: &Ident, shapes: &[Shape]) -> (Schema, TokenStream) {
     let (names, arms) = (ids.iter().map(|id| format_ident!("__acel_get_{id}")), getters.iter().map(|(_, arms)| arms));
     let (kinds, paths) = (0..shapes.len(), shapes.iter().map(|shape| &shape.path));
     let time = schema.time.map(|id| types[id]).into_iter();
+    let skipped_bytes = skipped_bytes(shapes);
     let tokens = quote! {
         #[doc(hidden)]
         #[allow(dead_code, deprecated, unreachable_patterns)]
@@ -256,6 +260,8 @@ fn accessors(name: &Ident, shapes: &[Shape]) -> (Schema, TokenStream) {
             pub fn __acel_kind(&self) -> ::core::primitive::usize {
                 match self { #(#paths { .. } => #kinds,)* }
             }
+            #[inline]
+            pub fn __acel_skipped_bytes(&self) -> ::core::primitive::usize { #skipped_bytes }
             #(
                 #[inline(always)]
                 pub fn #names(&self) -> ::core::option::Option<&#types> {
@@ -282,6 +288,34 @@ fn accessors(name: &Ident, shapes: &[Shape]) -> (Schema, TokenStream) {
         )*
     };
     (schema, tokens)
+}
+
+/// What the skipped fields own, as far as `Deref` shows it: a journal clones them too.
+fn skipped_bytes(shapes: &[Shape]) -> TokenStream {
+    if shapes.iter().all(|shape| shape.skipped.is_empty()) {
+        return quote!(0);
+    }
+    let arms = shapes.iter().map(|Shape { path, skipped, .. }| {
+        let (names, values): (Vec<_>, Vec<_>) =
+            skipped.iter().enumerate().map(|(id, field)| (&field.name, format_ident!("__acel_{id}"))).unzip();
+        let bytes = skipped.iter().zip(&values).map(|(field, value)| match optional(&field.ty) {
+            Some(_) => quote!(#value.as_ref().map_or(0, |value| (&&__Probe(value)).__bytes())),
+            None => quote!((&&__Probe(#value)).__bytes()),
+        });
+        quote!(#path { #(#names: #values,)* .. } => 0 #(+ #bytes)*,)
+    });
+    quote! {
+        struct __Probe<'a, T>(&'a T);
+        trait __Owner { fn __bytes(&self) -> ::core::primitive::usize; }
+        impl<T: ::core::ops::Deref> __Owner for &__Probe<'_, T> {
+            fn __bytes(&self) -> ::core::primitive::usize {
+                if ::core::mem::needs_drop::<T>() { ::core::mem::size_of_val(&**self.0) } else { 0 }
+            }
+        }
+        trait __Plain { fn __bytes(&self) -> ::core::primitive::usize { 0 } }
+        impl<T> __Plain for __Probe<'_, T> {}
+        match self { #(#arms)* }
+    }
 }
 
 /// The macro that hands the schema to a query. Macros have their own namespace, so it can share the

@@ -25,6 +25,7 @@ pub use crate::attribute::value::{
     CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, is_stray, less, order, present,
     same,
 };
+pub use crate::drivers::footprint::Footprint;
 pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, Lag, Let, Reach, Remembering, SumOf};
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;

@@ -110,10 +110,11 @@ impl Emitter<'_> {
         let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
-        let route = clauses.partition.iter().map(|key| self.hash(&self.read_key(key)));
+        let route: Vec<_> = clauses.partition.iter().map(|key| self.hash(&self.read_key(key))).collect();
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
         let indexed = !self.program.index.is_empty();
+        let whole_event = self.whole_event();
         quote! {
             #key
             #spans
@@ -151,6 +152,7 @@ impl Emitter<'_> {
                 fn in_partition(event: &#event) -> bool { #in_partition }
                 #[inline]
                 fn route(event: &#event, hasher: &mut #rt::Hasher) { #(#route)* }
+                #whole_event
             }
         }
     }

@@ -184,6 +184,10 @@ impl Emitter<'_> {
                     fn next_output(&mut self) -> #rt::Option<#rt::Result<Self::Output, #rt::Refused<#event>>> {
                         self.0.next_output().map(#rt::Ok)
                     }
+                    #[inline]
+                    fn __footprint(&self, event: &#event) -> #rt::Footprint { self.0.footprint(event) }
+                    #[inline]
+                    fn __is_alike(left: &#event, right: &#event) -> bool { <#marker as #rt::Query>::is_alike(left, right) }
                 }
             }
         }

@@ -20,8 +20,10 @@ mod totals;
 mod trellis;
 mod variables;
 mod weight;
+mod whole_event;
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -90,13 +92,14 @@ pub fn query(
         } else {
             BTreeMap::new()
         },
+        fields_read: RefCell::default(),
         rt: quote!(#krate::__private),
         marker: hidden_name(header, "query"),
     };
     let (rt, marker, visibility) = (&emitter.rt, &emitter.marker, &header.visibility);
     let (types, results) = if matches!(plan, Plan::Totals(_)) { emitter.totals() } else { emitter.matches() };
-    let (matcher, functions, clauses, plan) =
-        (emitter.matcher(explanation), emitter.functions(), emitter.clauses(), emitter.plan());
+    let (matcher, functions, plan) = (emitter.matcher(explanation), emitter.functions(), emitter.plan());
+    let clauses = emitter.clauses();
     let requirements = emitter.requirements();
     let warnings = query.warnings.iter().map(warning);
     let lints = header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
@@ -147,6 +150,8 @@ struct Emitter<'a> {
     plan: &'a Plan,
     /// The registers that hold the place of an entry, and the attribute that each stands for.
     places: BTreeMap<RegisterId, FieldId>,
+    /// The event's own attributes that the code so far reads.
+    fields_read: RefCell<BTreeSet<FieldId>>,
     /// The path of the runtime.
     rt: TokenStream,
     /// The type that implements the runtime's traits.

@@ -58,6 +58,7 @@ impl<'a> Emitter<'a> {
     /// An attribute of `event`, as an `Option<&T>`.
     pub(super) fn read(&self, field: FieldId) -> TokenStream {
         let Some(extra) = self.query.symbols.extra(field) else {
+            self.fields_read.borrow_mut().insert(field);
             let getter = format_ident!("__acel_get_{field}");
             return quote!(event.#getter());
         };

@@ -97,6 +97,10 @@ impl<T> HashNothing for Probe<'_, T> {}
 
 pub trait CompareValues<T> {
     fn is_same(&self, other: Option<&T>) -> bool;
+
+    fn may_be_same(&self, other: Option<&T>) -> bool {
+        self.is_same(other)
+    }
 }
 
 impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
@@ -109,10 +113,15 @@ impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
 /// Runs that hold a value with no equality are never merged, which only costs time.
 pub trait CompareNothing<T> {
     fn is_same(&self, other: Option<&T>) -> bool;
+    fn may_be_same(&self, other: Option<&T>) -> bool;
 }
 
 impl<T> CompareNothing<T> for Probe<'_, T> {
     fn is_same(&self, other: Option<&T>) -> bool {
         self.0.is_none() && other.is_none()
+    }
+
+    fn may_be_same(&self, other: Option<&T>) -> bool {
+        self.0.is_none() == other.is_none()
     }
 }

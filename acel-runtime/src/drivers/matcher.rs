@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use super::footprint::Footprint;
 use crate::Error;
 use crate::matcher::engine::Engine;
 use crate::memory::storage::Storage;
@@ -58,6 +59,17 @@ pub trait Matcher {
         Self: Sized,
     {
         Both(self, other)
+    }
+
+    #[doc(hidden)]
+    fn __footprint(&self, _: &Self::Event) -> Footprint {
+        Footprint::UNKNOWN
+    }
+
+    /// Whether two events would have the same results.
+    #[doc(hidden)]
+    fn __is_alike(_: &Self::Event, _: &Self::Event) -> bool {
+        true
     }
 }
 
@@ -143,6 +155,14 @@ impl<M: Matcher> Matcher for &mut M {
     fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
         M::next_output(self)
     }
+
+    fn __footprint(&self, event: &M::Event) -> Footprint {
+        M::__footprint(self, event)
+    }
+
+    fn __is_alike(left: &M::Event, right: &M::Event) -> bool {
+        M::__is_alike(left, right)
+    }
 }
 
 /// Two matchers on one stream.
@@ -192,5 +212,15 @@ impl<A: Matcher<Time: Clone>, B: Matcher<Event = A::Event, Time = A::Time>> Matc
     fn next_output(&mut self) -> Option<Result<Self::Output, Refused<A::Event>>> {
         let left = self.0.next_output().map(|output| output.map(Either::Left));
         left.or_else(|| self.1.next_output().map(|output| output.map(Either::Right)))
+    }
+
+    fn __footprint(&self, event: &A::Event) -> Footprint {
+        let (left, right) = (self.0.__footprint(event), self.1.__footprint(event));
+        let limit = left.limit.saturating_add(right.limit);
+        Footprint { event: left.event.max(right.event), used: left.used + right.used, limit }
+    }
+
+    fn __is_alike(left: &A::Event, right: &A::Event) -> bool {
+        A::__is_alike(left, right) && B::__is_alike(left, right)
     }
 }

@@ -6,6 +6,7 @@ pub mod checkpoint;
 pub mod cluster;
 #[cfg(feature = "files")]
 pub mod files;
+pub(crate) mod footprint;
 pub(crate) mod matcher;
 mod pull;
 pub(crate) mod recognize;

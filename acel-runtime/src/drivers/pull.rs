@@ -1,6 +1,7 @@
 //! How a query's matcher is a [`Matcher`](crate::Matcher): its results stay in the plan until they
 //! are pulled, so whatever would disturb them waits.
 
+use super::footprint::Footprint;
 use crate::Error;
 use crate::matcher::engine::{Engine, Postponed};
 use crate::memory::storage::Storage;
@@ -34,6 +35,11 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
         let any = !self.catch_up(self.clock().0, time)?.is_empty();
         self.offer(any);
         Ok(())
+    }
+
+    #[inline]
+    pub fn footprint(&self, event: &Q::Event) -> Footprint {
+        Footprint { event: Q::event_bytes(event), used: self.bytes(), limit: self.limit() }
     }
 
     pub fn flush(&mut self) {

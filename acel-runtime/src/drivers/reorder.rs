@@ -3,16 +3,18 @@
 use alloc::collections::BinaryHeap;
 use core::cmp::Ordering;
 
+use super::footprint::Footprint;
 use super::matcher::{AtEnd, Matcher, Refused};
 use crate::Error;
 use crate::attribute::time::Timestamp;
-use crate::attribute::value::is_nan;
+use crate::attribute::value::{is_nan, same};
+use crate::memory::storage::is_oversized;
 use crate::query::window::{Clock, check_order};
 
 /// A matcher behind a buffer that sorts events by time. Ties keep their order of arrival.
 ///
 /// An event waits until one has arrived that is more than the lateness after it. Positions are
-/// those of the sorted stream.
+/// those of the sorted stream. The waiting events count toward the matcher's limit.
 #[derive(Clone)]
 pub struct Reordered<M: Matcher<Time: Timestamp>> {
     pub(super) inner: M,
@@ -20,6 +22,8 @@ pub struct Reordered<M: Matcher<Time: Timestamp>> {
     capacity: usize,
     max_jump: Option<<M::Time as Timestamp>::Span>,
     pub(super) waiting: BinaryHeap<Waiting<M::Time, M::Event>>,
+    /// What those events own on the heap.
+    owned: usize,
     pub(super) arrivals: u64,
     pub(super) newest: Option<M::Time>,
     /// Events up to this time are released, and none before it is accepted.
@@ -67,6 +71,7 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
             capacity,
             max_jump: None,
             waiting: BinaryHeap::new(),
+            owned: 0,
             arrivals: 0,
             newest: None,
             floor: None,
@@ -99,6 +104,48 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
     /// The same, to change its limit.
     pub fn get_mut(&mut self) -> &mut M {
         &mut self.inner
+    }
+
+    fn bytes(&self) -> usize {
+        self.waiting.capacity() * size_of::<Waiting<M::Time, M::Event>>() + self.owned
+    }
+
+    /// Makes room for an event. One that lets another out may pass the limit a little.
+    fn reserve(&mut self, event: &M::Event, releases: bool) -> Result<(), Error> {
+        let (footprint, len) = (self.inner.__footprint(event), self.waiting.len());
+        let item = size_of::<Waiting<M::Time, M::Event>>();
+        // The last slot is kept for such an event.
+        if len + 2 > self.waiting.capacity() {
+            self.waiting.reserve_exact(footprint.growth(len, item, self.bytes()));
+        }
+        let wanted = self.bytes() + footprint.event;
+        let fits = len + 2 <= self.waiting.capacity() && wanted <= footprint.allowance();
+        let nearly_fits = releases && wanted.saturating_sub(footprint.limit / 4) <= footprint.allowance();
+        let releases_all = len == 0 || self.newest.is_some_and(|newest| self.is_due(newest, Some(M::time_of(event))));
+        if !fits && !nearly_fits && !releases_all {
+            return Err(Error::LimitReached { limit: footprint.limit });
+        }
+        self.waiting.reserve_exact(1);
+        Ok(())
+    }
+
+    pub(super) fn hold(&mut self, waiting: Waiting<M::Time, M::Event>) {
+        self.owned += self.inner.__footprint(&waiting.event).event;
+        self.waiting.push(waiting);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.waiting.clear();
+        self.owned = 0;
+    }
+
+    fn release(&mut self) -> Option<Waiting<M::Time, M::Event>> {
+        let first = self.waiting.pop()?;
+        self.owned = self.owned.saturating_sub(self.inner.__footprint(&first.event).event);
+        if is_oversized(self.waiting.len(), self.waiting.capacity()) {
+            self.waiting.shrink_to(4 * self.waiting.len());
+        }
+        Some(first)
     }
 
     fn is_overtaken(&self, time: M::Time, newest: Option<M::Time>) -> bool {
@@ -142,8 +189,9 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
         if self.waiting.len() >= self.capacity.saturating_add(usize::from(releases)) {
             return Err(Error::BufferFull { capacity: self.capacity });
         }
+        self.reserve(event, releases)?;
         self.newest = newest;
-        self.waiting.push(Waiting { time, arrival: self.arrivals, event: event.clone() });
+        self.hold(Waiting { time, arrival: self.arrivals, event: event.clone() });
         Ok(())
     }
 
@@ -171,7 +219,7 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
                 return Some(output);
             }
             if self.has_due() {
-                let Waiting { time, event, .. } = self.waiting.pop()?;
+                let Waiting { time, event, .. } = self.release()?;
                 if Some(time) > self.floor {
                     self.floor = Some(time);
                 }
@@ -187,6 +235,15 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
                 return None;
             }
         }
+    }
+
+    fn __footprint(&self, event: &M::Event) -> Footprint {
+        let inner = self.inner.__footprint(event);
+        Footprint { used: inner.used + self.bytes(), ..inner }
+    }
+
+    fn __is_alike(left: &M::Event, right: &M::Event) -> bool {
+        same(Some(&M::time_of(left)), Some(&M::time_of(right))) && M::__is_alike(left, right)
     }
 }
 

@@ -246,6 +246,10 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         self.budget.limit
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.budget.used
+    }
+
     pub fn set_limit(&mut self, bytes: usize) {
         self.budget.limit = bytes;
     }

@@ -40,6 +40,10 @@ pub trait Query: Copy + 'static {
     fn in_partition(event: &Self::Event) -> bool;
     /// Hashes those attributes.
     fn route(event: &Self::Event, hasher: &mut Hasher);
+    /// What a clone of a whole event owns on the heap.
+    fn event_bytes(event: &Self::Event) -> usize;
+    /// Whether two events agree in all that the query reads or reports.
+    fn is_alike(left: &Self::Event, right: &Self::Event) -> bool;
 }
 
 /// An event, with the attributes that the query gives it.

@@ -133,9 +133,11 @@ where
         self.inner = self.inner.with_part(*inner)?;
         check_same(&self.lateness, lateness)?;
         (self.arrivals, self.newest, self.floor, self.promise) = (fed, from_value(&newest)?, from_value(&floor)?, None);
-        let waiting =
-            |(arrival, event)| from_value(event).map(|event| Waiting { time: M::time_of(&event), arrival, event });
-        self.waiting = (0..).zip(&events).map(waiting).collect::<Result<_, _>>()?;
+        self.clear();
+        for (arrival, event) in (0..).zip(&events) {
+            let event = from_value(event)?;
+            self.hold(Waiting { time: M::time_of(&event), arrival, event });
+        }
         Ok(self)
     }
 }
