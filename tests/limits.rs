@@ -5,6 +5,7 @@ mod heap;
 
 use std::collections::BTreeSet;
 
+use acel::checkpoint::Journaled;
 use acel::{Aggregate, Error, Event, HeapSize, Matcher, Reordered, acel};
 use heap::{BYTES, PEAK};
 
@@ -42,7 +43,9 @@ fn overload(mut matcher: impl Matcher<Event = Ev>, burst: u64, event: fn(u64, u6
     PEAK.set(empty);
     let mut feed = |event: Ev| {
         let fed = matcher.feed(&event);
-        let refused_later = std::iter::from_fn(|| matcher.next_output()).filter_map(Result::err).last();
+        // A reorder buffer can hold more of the burst than its matcher then takes.
+        let refused = std::iter::from_fn(|| matcher.next_output()).filter_map(Result::err);
+        let refused_later = refused.filter(|refused| !matches!(refused.event, Ev::A { t: 0, .. })).last();
         fed.and(refused_later.map_or(Ok(()), |refused| Err(refused.error)))
     };
     let mut refusals = (0..burst).filter_map(|k| feed(event(0, k)).err());
@@ -126,6 +129,32 @@ overloads! {
 }
 
 #[test]
+fn a_journal() {
+    for event in [plain, long] {
+        overload(Journaled::new(limited!({ PROJECT (A ; B) WITHIN 10 })), 100_000, event);
+        overload(Journaled::new(limited!({ PROJECT (A ; B) PARTITION BY k WITHIN 10 })), 100_000, event);
+        overload(Journaled::new(limited!({ PROJECT (A ; NOT B) WITHIN 10 })), 100_000, event);
+        overload(Journaled::new(limited!({ PROJECT A[t] (A:+) GAP 10 SELECT GREEDY CONSUME })), 100_000, event);
+        overload(Journaled::new(limited!({ A WINDOW 10 TOTAL n <- count(*) })), 100_000, event);
+        overload(Journaled::new(limited!({ B FILTER B[n > 1] LET n <- count(A) OVER 10 })), 100_000, event);
+        overload(Reordered::new(Journaled::new(limited!({ PROJECT (A ; B) WITHIN 10 })), 0, 1 << 20), 100_000, event);
+    }
+}
+
+#[test]
+fn a_journal_counts_skipped_fields() {
+    #[derive(Clone, Event)]
+    struct Packet {
+        #[acel(skip)]
+        _payload: Option<Vec<u8>>,
+    }
+    let mut matcher = Journaled::new(acel!(<Packet> Packet ; Packet ; Packet SELECT NEXT));
+    matcher.set_limit(LIMIT);
+    let fed = [100, LIMIT].map(|bytes| matcher.feed(&Packet { _payload: Some(vec![0; bytes]) }).is_ok());
+    assert_eq!(fed, [true, false]);
+}
+
+#[test]
 fn a_reorder_buffer() {
     for event in [plain, long] {
         overload(Reordered::new(limited!({ PROJECT (A : B) }), 10, usize::MAX), 100_000, event);
@@ -178,6 +207,7 @@ fn a_burst_is_given_back() {
     gives_back(|| acel!(<Ev> A ; B PARTITION BY k WITHIN 10));
     gives_back(|| acel!(<Ev> A ; NOT B PARTITION BY k WITHIN 10));
     gives_back(|| Reordered::new(acel!(<Ev> B), 10, usize::MAX));
+    gives_back(|| Journaled::new(acel!(<Ev> A ; B PARTITION BY k WITHIN 10)));
     gives_back(General::new);
     gives_back(GeneralTotals::new);
     gives_back(|| acel!(<Ev> A:+ PARTITION BY k GAP 10 SELECT GREEDY CONSUME));

@@ -1,7 +1,7 @@
 use std::io::{BufRead, BufReader};
 
-use acel::checkpoint::{Checkpoint, CheckpointError, Journaled};
-use acel::{Matcher, Reordered, acel};
+use acel::checkpoint::{Checkpoint, CheckpointError, Journaled, Restorable};
+use acel::{AtEnd, IteratorExt, Matcher, Reordered, acel};
 use serde::Serialize;
 
 use crate::common::{Ev, canonical, drain, stream};
@@ -83,15 +83,79 @@ fn run<M: Matcher<Event = Ev, Output: Serialize>>(matcher: &mut M, events: &[Ev]
     canonical(events.iter().flat_map(step).collect())
 }
 
-/// The file was written by the first release, after the first 25 events. It must never change.
-#[test]
-fn version_1_opens() {
+/// Each file was written by the first release of its format, after 25 events. None may ever change.
+fn opens<M: Checkpoint<Event = Ev, Output: Serialize>>(new: fn() -> M, stored: &[u8]) {
     let events: Vec<Ev> = serde_json::from_str(include_str!("data/version-1-events.json")).unwrap();
-    let (mut whole, mut restored) =
-        (arrangement(), arrangement().restore_bytes(include_bytes!("data/version-1.checkpoint")).unwrap());
+    let mut whole = new();
     run(&mut whole, &events[..25]);
     let expected = run(&mut whole, &events[25..]);
-    assert_eq!((restored.events_fed(), expected.is_empty(), run(&mut restored, &events[25..])), (25, false, expected));
+    assert_ne!(expected, run(&mut new(), &events[25..]));
+
+    let restored = new().restore_bytes(stored).unwrap();
+    let saved_again = new().restore_bytes(&restored.to_bytes().unwrap()).unwrap();
+    for mut matcher in [restored, saved_again] {
+        assert_eq!((matcher.events_fed(), run(&mut matcher, &events[25..])), (25, expected.clone()));
+    }
+}
+
+fn incident() -> impl Checkpoint<Event = Ev, Time = u64, Output: Serialize> {
+    Journaled::new(acel!(<Ev> (A OR B)+ PARTITION BY k LET n <- count(C) OVER 20 GAP 4 SELECT GREEDY CONSUME FOR 3))
+}
+
+#[test]
+fn every_version_opens() {
+    opens(arrangement, include_bytes!("data/version-1.checkpoint"));
+    opens(arrangement, include_bytes!("data/version-2.checkpoint"));
+    opens(incident, include_bytes!("data/version-2-incident.checkpoint"));
+}
+
+/// The size of a checkpoint in which key 0 waits, after much that is of no use to it.
+fn size_while_waiting<M: Restorable<Event = Ev>>(matcher: M) -> usize {
+    let (mut matcher, s) = (Journaled::new(matcher), String::new);
+    let others = (1..3000).flat_map(|k| {
+        let (t, x, o) = (k as u64 / 100, 0, None);
+        [Ev::D { t, k: 0 }, Ev::C { t, k, x, s: s(), o }, Ev::A { t, k, x, s: s(), o }, Ev::B { t, k, x, s: s(), o }]
+    });
+    let events = [Ev::A { t: 0, k: 0, x: 0, s: s(), o: None }].into_iter().chain(others);
+    assert!(events.recognize(&mut matcher).at_end(AtEnd::Pause).all(|result| result.is_ok()));
+    matcher.to_bytes().unwrap().len()
+}
+
+#[test]
+fn a_waiting_key_keeps_only_its_own_events() {
+    acel! {
+        #[acel(general_plan)]
+        query General<Ev> { A ; B PARTITION BY k SELECT NEXT }
+    }
+    let sizes = [
+        size_while_waiting(acel!(<Ev> A ; B PARTITION BY k CONSUME)),
+        size_while_waiting(General::new()),
+        size_while_waiting(acel!(<Ev> A ; B FILTER B[k == A.k] SELECT NEXT)),
+        size_while_waiting(acel!(<Ev> A ; NOT B PARTITION BY k WITHIN 1000)),
+        size_while_waiting(acel!(<Ev> A ; B PARTITION BY k SELECT GREEDY)),
+        size_while_waiting(acel!(<Ev> A ; NOT B ; C PARTITION BY k WINDOW 1000 TOTAL n <- count(*))),
+        size_while_waiting(acel!(<Ev> A ; B PARTITION BY k LET n <- count(A[k == 0]) LAST 5 CONSUME)),
+    ];
+    assert!(sizes.iter().all(|&size| size < 400), "{sizes:?}");
+}
+
+#[test]
+fn what_fitted_the_limit_is_restored_under_it() {
+    let new = |limit| {
+        let mut matcher = Journaled::new(acel!(<Ev> PROJECT (D ; B) PARTITION BY k WITHIN 1000));
+        matcher.set_limit(limit);
+        matcher
+    };
+    for limit in (20_000..200_000).step_by(9000) {
+        let (mut matcher, mut random) = (new(limit), fastrand::Rng::with_seed(1));
+        for t in 0..1200 {
+            let _refused = matcher.feed(&Ev::D { t: 2 * t, k: random.i32(0..if t / 500 == 1 { 3 } else { 400 }) });
+        }
+        let bytes = matcher.to_bytes().unwrap();
+        let restored = new(limit).restore_bytes(&bytes).unwrap();
+        assert_eq!((restored.get_ref().limit(), restored.to_bytes().unwrap()), (limit, bytes.clone()));
+        assert!(matches!(new(500).restore_bytes(&bytes), Err(CheckpointError::Replay(_))));
+    }
 }
 
 fn saved() -> Vec<u8> {

@@ -4,6 +4,7 @@ mod checkpoints;
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
+mod encodings;
 mod files;
 #[path = "../../examples/flights/mod.rs"]
 mod flights;

@@ -1,6 +1,6 @@
 //! `SELECT GREEDY`, under each way to consume, with and without deadlines.
 
-properties! { saved "plan: greedy":
+properties! { fixed "plan: greedy":
     every_start { A ; B+ ; C? WITHIN 7 EVENTS SELECT GREEDY }
     a_later_start_outlives_an_earlier_one { (A OR B)+ ; D WITHIN 4 SELECT GREEDY CONSUME }
     matches_wait_behind_an_earlier_start { (A ; D : D) OR B OR C:+ WITHIN 12 SELECT GREEDY CONSUME }
@@ -20,7 +20,7 @@ properties! { saved "plan: greedy":
     orders { PERMUTE(A ; B ; _ AS X) FILTER X[x > A.x || is_null(A.x)] WITHIN 6 EVENTS SELECT GREEDY }
 }
 
-properties! { saved "plan: scanner":
+properties! { fixed "plan: scanner":
     bursts { (A OR B):{2,} AS X FILTER X[x > 0] PARTITION BY k SELECT GREEDY CONSUME }
     sessions { AGG M[n <- count(X), f <- first(X.t)] (_:+ AS X) PARTITION BY k GAP 2 SELECT GREEDY CONSUME }
     rises_and_falls { _ : (_ AS p):+ : (_ AS q):+ FILTER p[x < b] AND q[x > b] LET b <- lag(_.x) SELECT GREEDY CONSUME }

@@ -23,7 +23,7 @@ properties! { fixed:
     running_before_its_first_event { A? ; B+ FILTER B[RUNNING min(A.x) < 3 || x > prev(x)] WITHIN 5 EVENTS }
 }
 
-properties! { saved:
+properties! { fixed:
     sliding_sum { A FILTER A[u > 4] PARTITION BY k LET u <- sum(A.x) OVER 6 WITHIN 1 EVENTS }
     sliding_extremes_of_other_types { A ; B FILTER B[x > m] LET m <- min(C.x) OVER 9 LAST 3, r <- range(_.o IGNORE NULLS) OVER 4 WITHIN 5 }
     sliding_order { _ AS X LET f <- first(B.s) LAST 3, l <- last(A[x > 0].o) OVER 5, v <- avg(_.x) LAST 2 WITHIN 1 EVENTS }
@@ -38,11 +38,11 @@ properties! { saved:
     a_pause_does_not_clear_a_source { A FILTER A[n > 1] PARTITION BY k LET n <- count(A) OVER 9 WITHIN 1 EVENTS CONSUME FOR 4 }
 }
 
-properties! { saved_heap:
+properties! { heap:
     totals_of_a_derived_attribute { A ; B+ PARTITION BY k LET m <- max(_.k) OVER 3, b <- lag(A.x) WINDOW 8 SLIDE 4 EVENTS TOTAL u <- sum(B.b), n <- sum(B.m) }
 }
 
-properties! { saved:
+properties! { fixed:
     gaps { A ; B+ ; C PARTITION BY k GAP 4 }
     gaps_in_a_window { A ; B+ ; C WITHIN 9 EVENTS GAP 3 }
     gaps_between_hidden_steps { PROJECT A (A ; B+ : NEXT(C)) WITHIN 9 GAP 2 SELECT NEXT }
@@ -60,7 +60,7 @@ properties! { saved:
     quiet_with_an_index { A ; B ; NOT C AS c FOR 5 FILTER B[k == A.k] AND c[k == A.k] WITHIN 6 GAP 3 }
 }
 
-properties! { saved_heap:
+properties! { heap:
     totals_with_gaps { A ; B+ GAP 2 WINDOW 8 SLIDE 4 EVENTS TOTAL n <- count(*) }
     totals_with_quiet { (A ; NOT B FOR 1 ; C WITHIN 4) SELECT NEXT WINDOW 9 TOTAL n <- count(*) }
 }

@@ -4,6 +4,8 @@
 mod common;
 mod oracle;
 
+use acel::Matcher;
+use acel::checkpoint::{Checkpoint, Journaled, Restorable};
 use common::{Ev, canonical, stream};
 use serde_json::Value;
 
@@ -115,26 +117,30 @@ macro_rules! pushing {
     }};
 }
 
-/// Saves a checkpoint before every event, and goes on from that.
-macro_rules! restoring {
-    ($new:expr) => {
-        &|| {
-            use acel::checkpoint::{Checkpoint, Journaled};
-            let mut matcher = Journaled::new($new);
-            Box::new(move |event| {
-                matcher = Journaled::new($new).restore_bytes(&matcher.to_bytes().unwrap()).unwrap();
-                match event {
-                    Some(event) => acel::Matcher::feed(&mut matcher, event)?,
-                    None => acel::Matcher::feed_end(&mut matcher),
-                }
-                Ok($crate::common::drain(&mut matcher, 0).into_iter().map(|result| result[1].clone()).collect())
-            })
+/// Gives each event to a copy of the matcher, which has been through a checkpoint of both plans.
+fn restoring<A, B>(new: fn() -> A, other: fn() -> B) -> Push<'static>
+where
+    A: Restorable<Event = Ev, Output: serde::Serialize> + 'static,
+    B: Restorable + 'static,
+{
+    let mut matcher = Journaled::new(new());
+    Box::new(move |event| {
+        let between = Journaled::new(other()).restore_bytes(&matcher.to_bytes().unwrap()).unwrap();
+        let mut copy = Journaled::new(new()).restore_bytes(&between.to_bytes().unwrap()).unwrap();
+        let mut results = Vec::new();
+        for matcher in [&mut matcher, &mut copy] {
+            match event {
+                Some(event) => matcher.feed(event)?,
+                None => matcher.feed_end(),
+            }
+            results = common::drain(matcher, 0);
         }
-    };
+        Ok(results.into_iter().map(|result| result[1].clone()).collect())
+    })
 }
 
 /// A test for each query: on its own plan, within a limit, on the general plan and, unless it is
-/// `heap`, on fixed storage. `saved` adds checkpoints to `fixed`, and `saved_heap` to `heap`. Its
+/// `heap`, on fixed storage. It is restored from a checkpoint before every event. Its
 /// explanation must contain the text that follows.
 macro_rules! properties {
     ($storage:ident $($text:literal)?: $($name:ident { $($query:tt)* })*) => {
@@ -158,7 +164,7 @@ macro_rules! properties {
             };
             let matchers: [$crate::Named<'_>; 5] = [
                 ("borrowed", Ample, pushing!(Chosen::new(), borrowed)),
-                ("owned", Ample, properties!(@owned $storage)),
+                ("restored", Ample, &|| $crate::restoring(Chosen::new, General::new)),
                 ("limited", Tight, pushing!(limited(), borrowed)),
                 ("fixed", Tight, properties!(@$storage)),
                 if const { $crate::is_general(Chosen::explain()) } {
@@ -170,11 +176,6 @@ macro_rules! properties {
             $crate::check(stringify!($($query)*), &matchers);
         }
     )*};
-    (@owned saved) => { restoring!(Chosen::new()) };
-    (@owned saved_heap) => { restoring!(Chosen::new()) };
-    (@owned $storage:ident) => { pushing!(Chosen::new(), owned) };
-    (@saved) => { properties!(@fixed) };
-    (@saved_heap) => { properties!(@heap) };
     (@heap) => { pushing!(Chosen::new(), owned) };
     (@fixed) => { pushing!(Chosen::fixed::<12>(), borrowed) };
 }

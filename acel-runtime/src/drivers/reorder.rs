@@ -29,7 +29,7 @@ pub struct Reordered<M: Matcher<Time: Timestamp>> {
     /// Events up to this time are released, and none before it is accepted.
     pub(super) floor: Option<M::Time>,
     /// A `feed_time` to pass on once the events before it are released.
-    pub(super) promise: Option<M::Time>,
+    promise: Option<M::Time>,
     /// An end of the input to pass on likewise.
     ending: Option<AtEnd>,
 }
@@ -112,7 +112,9 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
 
     /// Makes room for an event. One that lets another out may pass the limit a little.
     fn reserve(&mut self, event: &M::Event, releases: bool) -> Result<(), Error> {
-        let (footprint, len) = (self.inner.__footprint(event), self.waiting.len());
+        let (mut footprint, len) = (self.inner.__footprint(event), self.waiting.len());
+        // The matcher will grow as the buffer empties into it, so half is left to it.
+        footprint.used = footprint.used.max(footprint.limit / 2);
         let item = size_of::<Waiting<M::Time, M::Event>>();
         // The last slot is kept for such an event.
         if len + 2 > self.waiting.capacity() {
@@ -129,14 +131,22 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
         Ok(())
     }
 
-    pub(super) fn hold(&mut self, waiting: Waiting<M::Time, M::Event>) {
-        self.owned += self.inner.__footprint(&waiting.event).event;
-        self.waiting.push(waiting);
+    pub(super) fn hold(&mut self, arrival: u64, event: M::Event) {
+        self.owned += self.inner.__footprint(&event).event;
+        self.waiting.push(Waiting { time: M::time_of(&event), arrival, event });
     }
 
+    #[cfg(feature = "checkpoint")]
     pub(super) fn clear(&mut self) {
         self.waiting.clear();
         self.owned = 0;
+        (self.promise, self.ending) = (None, None);
+    }
+
+    /// Whether it has anything to pass on to the matcher.
+    #[cfg(feature = "checkpoint")]
+    pub(super) fn has_work(&self) -> bool {
+        self.has_due() || self.promise.is_some() || self.ending == Some(AtEnd::Finish)
     }
 
     fn release(&mut self) -> Option<Waiting<M::Time, M::Event>> {
@@ -156,7 +166,7 @@ impl<M: Matcher<Time: Timestamp>> Reordered<M> {
         Some(time) <= self.floor || self.is_overtaken(time, newest)
     }
 
-    pub(super) fn has_due(&self) -> bool {
+    fn has_due(&self) -> bool {
         self.waiting.peek().is_some_and(|first| self.is_due(first.time, self.newest))
     }
 }
@@ -191,7 +201,7 @@ impl<M: Matcher<Time: Timestamp, Event: Clone>> Matcher for Reordered<M> {
         }
         self.reserve(event, releases)?;
         self.newest = newest;
-        self.hold(Waiting { time, arrival: self.arrivals, event: event.clone() });
+        self.hold(self.arrivals, event.clone());
         Ok(())
     }
 

@@ -163,6 +163,10 @@ pub trait Stage<Q: Query>: Clone {
     /// Derives the event's attributes, completes its trace, and reserves what the commit needs.
     fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;
 
+    fn is_source(_: &Self::Draft) -> bool {
+        false
+    }
+
     fn commit(&mut self, _: Self::Draft, _: &mut Reading<'_, '_, Q>, _: &mut Budget) {}
 
     /// That of the last event, unless there is no stage.
@@ -179,9 +183,14 @@ pub trait Stage<Q: Query>: Clone {
         true
     }
 
-    /// The number of keys that remember something, and the earliest position on which that depends.
-    fn survey(&self, _: &Q::Parameters, _now: Time<Q>) -> (usize, Option<u64>) {
-        (0, None)
+    /// The number of keys that remember something.
+    fn live_keys(&self, _: &Q::Parameters, _now: Time<Q>) -> usize {
+        0
+    }
+
+    /// The earliest position on which what an event's key remembers depends.
+    fn key_horizon(&self, _: &Q::Event, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
+        None
     }
 }
 

@@ -115,7 +115,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         let (parameters, now) = (reading.parameters, reading.tick.time);
         let count = self.keys.len();
         if let Err(error) = &key
-            && self.survey(parameters, now).0 == count
+            && self.live_keys(parameters, now) == count
         {
             return Err(error.clone());
         }
@@ -127,7 +127,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         }
         let room = key.and(sources);
         // What expires may be smaller than what comes, time after time.
-        if budget.used.saturating_sub(budget.limit) > budget.limit / 4 && self.survey(parameters, now).0 > 0 {
+        if budget.used.saturating_sub(budget.limit) > budget.limit / 4 && self.live_keys(parameters, now) > 0 {
             room.clone()?;
         }
         Ok(Draft { needs_expiry: room.is_err(), ..draft })
@@ -228,6 +228,11 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         self.bytes = self.bytes + budget.used - before;
     }
 
+    #[inline]
+    fn is_source(draft: &Draft<Q, S>) -> bool {
+        Q::Lets::<S>::has_source(&draft.lets)
+    }
+
     fn trace(&self) -> Option<Trace> {
         Some(self.trace)
     }
@@ -240,8 +245,11 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         (0..self.keys.len()).rev().all(|key| self.horizon(self.keys.get(key), parameters, now).is_none())
     }
 
-    fn survey(&self, parameters: &Q::Parameters, now: Time<Q>) -> (usize, Option<u64>) {
-        let horizons = (0..self.keys.len()).filter_map(|key| self.horizon(self.keys.get(key), parameters, now));
-        (horizons.clone().count(), horizons.min())
+    fn live_keys(&self, parameters: &Q::Parameters, now: Time<Q>) -> usize {
+        self.keys.count(|memory| self.horizon(memory, parameters, now).is_some())
+    }
+
+    fn key_horizon(&self, event: &Q::Event, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
+        self.horizon(self.keys.get(self.keys.find(event).ok()?), parameters, now)
     }
 }

@@ -41,12 +41,23 @@ pub struct Engine<Q: Planned, S: Storage> {
     time: Time<Q>,
     max_jump: Option<<Time<Q> as Clock>::Span>,
     budget: Budget,
-    seed: Seed,
+    pub(crate) seed: Seed,
     /// The key that was last found to have runs, and probably still has.
     live_key: usize,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
     pub(crate) postponed: Postponed<Time<Q>>,
+}
+
+/// What a journal tells a push, and learns from it.
+#[derive(Default)]
+pub struct Watch {
+    /// If not, an event that it would have to keep is refused.
+    pub has_room: bool,
+    /// Whether the event changes a run.
+    pub is_noticed: bool,
+    /// Whether the stage remembers it.
+    pub is_source: bool,
 }
 
 /// What a driver was told while results were pending, and does once they have been taken.
@@ -113,7 +124,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
         self.check_jump(self.time, Q::clock(Q::time(event)))?;
-        self.push_at(self.position, event, 0)
+        self.push_at(self.position, event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -124,14 +135,37 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         }
     }
 
-    /// Pushes an event of a stream that has gaps, as a shard or a replay sees it. Only a replay
-    /// knows its role beforehand.
+    /// Pushes an event of a stream that has gaps, as a shard sees it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event, role: Role) -> Result<Matches<'_, Q, S>, Error> {
+    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+        self.accept::<false>(at, event, 0, &mut Watch::default())
+    }
+
+    /// The same for a journal. Only a replay knows an event's role beforehand.
+    #[cfg(feature = "checkpoint")]
+    #[inline]
+    pub(crate) fn push_watched(
+        &mut self,
+        at: u64,
+        event: &Q::Event,
+        role: Role,
+        watch: &mut Watch,
+    ) -> Result<bool, Error> {
+        Ok(!self.accept::<true>(at, event, role, watch)?.is_empty())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accept<const IS_WATCHED: bool>(
+        &mut self,
+        at: u64,
+        event: &Q::Event,
+        role: Role,
+        watch: &mut Watch,
+    ) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(at, Q::clock(Q::time(event)))?;
         let any = if Q::in_partition(event) {
-            self.read(event, &tick, role)?
+            self.read::<IS_WATCHED>(event, &tick, role, watch)?
         } else {
             self.plan.advance(&self.parameters, &tick, &mut self.budget)
         };
@@ -141,7 +175,13 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     /// The stage and the plan both reserve before either changes. It tells whether there are results.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(&mut self, raw: &Q::Event, tick: &Tick<Q::Window>, role: Role) -> Result<bool, Error> {
+    fn read<const IS_WATCHED: bool>(
+        &mut self,
+        raw: &Q::Event,
+        tick: &Tick<Q::Window>,
+        role: Role,
+        watch: &mut Watch,
+    ) -> Result<bool, Error> {
         let Self { plan, stage, parameters, budget, .. } = self;
         let mut event = Enriched { raw, derived: Q::underived(tick.at) };
         let mut reading = Reading { parameters, event: &mut event, tick: *tick, trace: Trace { role, since: tick.at } };
@@ -151,6 +191,13 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         let arrival = Arrival { parameters, event: reading.event, tick: *tick, may_start };
         let is_read = reading.trace.role & UNREAD == 0 && (may_start || Q::Plan::<S>::HOLDS_MATCHES_BACK);
         let draft = if is_read { prepare(plan, &arrival, budget)? } else { None };
+        if const { IS_WATCHED } {
+            watch.is_noticed = draft.as_ref().is_some_and(|draft| !plan.is_inert(draft, &arrival));
+            watch.is_source = Q::Stage::<S>::is_source(&derivation) || role & PAUSING != 0;
+            if !watch.has_room && (watch.is_noticed || watch.is_source) {
+                return Err(budget.refusal());
+            }
+        }
         let any = match draft {
             Some(draft) => plan.commit(draft, &arrival, budget),
             None => plan.advance(parameters, tick, budget),
@@ -224,16 +271,6 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
         (self.position, self.time)
     }
 
-    /// The earliest position on which a later result can depend, through a run.
-    pub fn horizon(&self) -> u64 {
-        self.cutoff().and_then(|cutoff| self.plan.horizon(&cutoff)).unwrap_or(self.position)
-    }
-
-    /// The same, through a source of `LET` or a pause.
-    pub fn memory_horizon(&self) -> u64 {
-        self.stage.survey(&self.parameters, self.time).1.unwrap_or(self.position)
-    }
-
     pub fn reset(&mut self) {
         self.empty_stage();
         self.empty_plan();
@@ -261,7 +298,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub fn stats(&self) -> Stats {
         let Census { live_keys, stored_events } =
             self.cutoff().map(|cutoff| self.plan.census(&self.parameters, &cutoff)).unwrap_or_default();
-        let live_keys = live_keys.max(self.stage.survey(&self.parameters, self.time).0);
+        let live_keys = live_keys.max(self.stage.live_keys(&self.parameters, self.time));
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }
 

@@ -84,6 +84,9 @@ pub trait Plan<Q: Query>: Clone {
     /// The arguments are values, so that the hot path need not keep them in memory.
     fn make_room(&mut self, draft: Self::Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error>;
 
+    /// Whether a draft would leave every run as it is, so that a replay can do without its event.
+    fn is_inert(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>) -> bool;
+
     /// Applies a draft that fits, moves the clock, and tells whether there are results.
     fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool;
 
@@ -121,9 +124,6 @@ pub trait Plan<Q: Query>: Clone {
     fn consume(&mut self, _event: &Q::Event, _at: u64) {}
 
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census;
-
-    /// The earliest past position on which a later result can depend.
-    fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64>;
 
     /// The number of slots that [`find`](Self::find) can give.
     fn slots(&self) -> usize;

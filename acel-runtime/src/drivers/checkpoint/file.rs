@@ -6,14 +6,19 @@ use std::path::Path;
 use std::vec::Vec;
 
 use super::CheckpointError;
+use super::parts::{self, Part};
 
 const MAGIC: &[u8; 8] = b"ACELCKPT";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
-pub fn seal(body: &[u8]) -> Vec<u8> {
-    let mut bytes = [MAGIC, &VERSION.to_le_bytes()[..], &(body.len() as u64).to_le_bytes(), body].concat();
+pub fn seal(part: &Part) -> Result<Vec<u8>, CheckpointError> {
+    let mut bytes = [MAGIC, &VERSION.to_le_bytes()[..], &[0; size_of::<u64>()]].concat();
+    let header = bytes.len();
+    parts::encode(part, &mut bytes)?;
+    let length = (bytes.len() - header) as u64;
+    bytes[header - size_of::<u64>()..header].copy_from_slice(&length.to_le_bytes());
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    bytes
+    Ok(bytes)
 }
 
 pub fn open(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
@@ -29,7 +34,7 @@ pub fn open(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
         return Err(Damaged);
     }
     match u32::from_le_bytes(*version) {
-        VERSION => Ok(body),
+        1..=VERSION => Ok(body),
         other => Err(UnknownVersion(other)),
     }
 }

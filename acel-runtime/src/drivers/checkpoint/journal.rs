@@ -1,240 +1,259 @@
-use std::collections::{HashMap, VecDeque};
-use std::string::ToString;
+//! The events from which a matcher can be built again.
+//!
+//! An event enters if it changes a run or is a source of `LET`. The automaton needs it for as long as
+//! its key has a run that started no later. A source is needed for as long as it is within reach of a
+//! later event of its partition, or of one that the automaton needs.
+//!
+//! ```text
+//! A ; B ; C PARTITION BY k      A₁  B₂  A₂  B₁  B₂  C₂  C₃
+//! entered                       A₁      A₂  B₁  B₂             a B with no A changes nothing, nor does a C
+//! once A₁ has left the window           A₂      B₂
+//! ```
+//!
+//! A collection looks up the key of every entry, so it waits until the journal has doubled, or a few
+//! samples are of no more use.
+
+use std::collections::HashMap;
 use std::vec::Vec;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-use super::parts::{Part, check_same, from_value, to_value};
-use super::{Checkpoint, CheckpointError};
-use crate::history::{Role, Stage, Trace, UNREAD};
+use crate::Error;
+use crate::drivers::footprint::Footprint;
+use crate::history::{PAUSING, Role, Stage, UNREAD};
+use crate::matcher::engine::{Engine, Watch};
+use crate::memory::storage::{SMALL, Storage, is_oversized};
 use crate::plan::{Plan, Planned};
-use crate::query::window::{Clock, Window};
-use crate::query::{Query, Time};
-use crate::{Compiled, Error, Matcher, Refused};
-
-/// A matcher that keeps a clone of each event for as long as a later result can depend on it.
-///
-/// Without a window that can be for ever: see "Checkpoints" in the guide to drivers. The journal
-/// has a limit of its own, as large as the matcher's.
-#[derive(Clone)]
-pub struct Journaled<M: Compiled> {
-    matcher: M,
-    /// The latest events, with no gaps.
-    events: VecDeque<Entry<M::Event>>,
-    fed: u64,
-    /// The length at which to look for stale events. Looking visits every key, so it is done seldom.
-    crowded: usize,
-    /// The next result, taken early so that a save knows whether there is one.
-    next: Option<M::Output>,
-}
+use crate::query::window::{Cutoff, Window};
+use crate::query::{Own, Time};
 
 #[derive(Clone)]
 struct Entry<E> {
     event: E,
-    /// Whether its push consumed a partition.
-    consumes: bool,
-    trace: Trace,
+    at: u64,
+    role: Role,
+    /// The earliest position on which its derived attributes depend.
+    since: u64,
+    /// Whether it is a source, or began a pause.
+    is_remembered: bool,
 }
 
-impl<M: Compiled> Journaled<M> {
-    const HOLDS_MATCHES_BACK: bool = <M::Query as Planned>::Plan::<M::Storage>::HOLDS_MATCHES_BACK;
-
-    /// Starts a journal. The matcher is reset, as its past could not be saved.
-    pub fn new(mut matcher: M) -> Self {
-        matcher.engine_mut().reset();
-        Self { matcher, events: VecDeque::new(), fed: 0, crowded: 0, next: None }
-    }
-
-    /// The matcher, to read its counters.
-    pub fn get_ref(&self) -> &M {
-        &self.matcher
-    }
-
-    /// Changes the limit of the matcher, and of the journal.
-    pub fn set_limit(&mut self, bytes: usize) {
-        self.matcher.engine_mut().set_limit(bytes);
-    }
-
-    /// Changes the matcher's greatest jump, as its own `set_max_jump` does.
-    pub fn set_max_jump(&mut self, span: Option<<Time<M::Query> as Clock>::Span>) {
-        self.matcher.engine_mut().set_max_jump(span);
-    }
-
-    fn look_ahead(&mut self) {
-        if self.next.is_none() {
-            self.next = self.matcher.engine_mut().next_output();
-        }
-    }
-
-    /// The events from a position on, each with its own.
-    fn since(&self, position: u64) -> impl Iterator<Item = (u64, &Entry<M::Event>)> + Clone {
-        let first = self.matcher.engine().clock().0 - self.events.len() as u64;
-        (first..).zip(&self.events).skip(position.saturating_sub(first) as usize)
-    }
-
-    /// The earliest position on which a later result can depend. The events of runs need their own
-    /// sources of `LET`, if there are any.
-    fn horizon(&self) -> u64 {
-        let engine = self.matcher.engine();
-        let runs = engine.horizon();
-        if engine.stage.trace().is_none() {
-            return runs;
-        }
-        self.since(runs).map(|(_, entry)| entry.trace.since).fold(engine.memory_horizon(), u64::min)
-    }
-
-    /// The role of each event in a replay. The automaton reads only those that its runs need.
-    fn roles<'e>(&self, entries: impl Iterator<Item = (u64, &'e Entry<M::Event>)>) -> Vec<Role>
-    where
-        M::Event: 'e,
-    {
-        let engine = self.matcher.engine();
-        let (runs, mut of_keys) = (engine.horizon(), HashMap::new());
-        let role = |(at, entry): (u64, &Entry<M::Event>)| {
-            let horizon = match engine.plan.find(&entry.event) {
-                _ if !Self::HOLDS_MATCHES_BACK => Some(runs),
-                Ok(key) => *of_keys
-                    .entry(key)
-                    .or_insert_with(|| engine.plan.key_horizon(key, &engine.parameters, &engine.cutoff()?)),
-                Err(_) => None,
-            };
-            entry.trace.role | if horizon.is_some_and(|horizon| horizon <= at) { 0 } else { UNREAD }
-        };
-        entries.map(role).collect()
-    }
-
-    /// What the last push made of an event at a position.
-    fn trace(&self, at: u64, event: &M::Event) -> Trace {
-        let trace = self.matcher.engine().stage.trace().filter(|_| M::Query::in_partition(event));
-        trace.unwrap_or(Trace { role: 0, since: at })
-    }
+/// Who needs an entry.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Automaton,
+    Stage,
+    Nobody,
 }
 
-impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
-    type Event = M::Event;
-    type Time = M::Time;
-    type Output = M::Output;
+#[derive(Clone)]
+pub struct Journal<E> {
+    entries: Vec<Entry<E>>,
+    /// What their events own on the heap.
+    owned: usize,
+    /// The length at which to collect.
+    crowded: usize,
+    /// The events since all entries were last looked at, and the samples that were stale even then.
+    unsurveyed: usize,
+    misleading: u8,
+}
 
-    fn time_of(event: &M::Event) -> M::Time {
-        M::time_of(event)
+/// A matcher at its own moment, or at that of the event which is about to come.
+struct Outlook<'a, Q: Planned, S: Storage> {
+    engine: &'a Engine<Q, S>,
+    cutoff: Cutoff<Q::Window>,
+    time: Time<Q>,
+}
+
+impl<'a, Q: Planned, S: Storage> Outlook<'a, Q, S> {
+    fn now(engine: &'a Engine<Q, S>) -> Option<Self> {
+        Some(Self { engine, cutoff: engine.cutoff()?, time: engine.clock().1 })
     }
 
-    fn feed(&mut self, event: &M::Event) -> Result<(), Error> {
-        (self.fed, self.next) = (self.fed + 1, None);
-        let limit = self.matcher.engine().limit();
-        let is_full = |events: usize| events >= limit / size_of::<Entry<M::Event>>();
-        if self.events.len() >= self.crowded || is_full(self.events.len()) {
-            let needed = (self.matcher.engine().clock().0 - self.horizon()) as usize;
-            self.events.drain(..self.events.len().saturating_sub(needed));
-            self.crowded = self.events.len() + 64.max(self.events.len() / 8);
+    fn at(engine: &'a Engine<Q, S>, at: u64, event: &Q::Event) -> Option<Self> {
+        let time = Q::clock(Q::time(event));
+        let cutoff = Cutoff { now: Q::Window::stamp(at, time), ..engine.cutoff()? };
+        (time >= engine.clock().1).then_some(Self { engine, cutoff, time })
+    }
+
+    fn runs_horizon(&self, key: usize) -> u64 {
+        self.engine.plan.key_horizon(key, &self.engine.parameters, &self.cutoff).unwrap_or(u64::MAX)
+    }
+
+    fn stage_horizon(&self, event: &Q::Event) -> u64 {
+        self.engine.stage.key_horizon(event, &self.engine.parameters, self.time).unwrap_or(u64::MAX)
+    }
+
+    fn partition(&self, event: &Q::Event) -> u32 {
+        self.engine.seed.hash(|hasher| Q::route(event, hasher))
+    }
+
+    /// Whether an entry is of no use, unless for the derived attributes of another.
+    fn is_stale(&self, entry: &Entry<Q::Event>) -> bool {
+        let is_read = self.engine.plan.find(&entry.event).is_ok_and(|key| self.runs_horizon(key) <= entry.at);
+        !(entry.role & UNREAD == 0 && is_read || entry.is_remembered && self.stage_horizon(&entry.event) <= entry.at)
+    }
+
+    fn uses(&self, entries: &[Entry<Q::Event>]) -> Vec<Use> {
+        let mut horizons = std::vec![None; self.engine.plan.slots()];
+        // By the hash of a partition. A collision only keeps more.
+        let mut reached = HashMap::<u32, u64>::new();
+        let mut uses = Vec::with_capacity(entries.len());
+        for entry in entries {
+            let key = self.engine.plan.find(&entry.event).ok().filter(|_| entry.role & UNREAD == 0);
+            let is_read =
+                key.is_some_and(|key| *horizons[key].get_or_insert_with(|| self.runs_horizon(key)) <= entry.at);
+            if is_read && entry.since < entry.at {
+                let since = reached.entry(self.partition(&entry.event)).or_insert(entry.since);
+                *since = entry.since.min(*since);
+            }
+            uses.push(if is_read { Use::Automaton } else { Use::Nobody });
         }
-        if is_full(self.events.len()) {
-            return Err(Error::LimitReached { limit });
+        for (entry, use_) in
+            entries.iter().zip(&mut uses).filter(|(entry, use_)| entry.is_remembered && **use_ == Use::Nobody)
+        {
+            let is_reached = reached.get(&self.partition(&entry.event)).is_some_and(|&since| since <= entry.at);
+            if is_reached || self.stage_horizon(&entry.event) <= entry.at {
+                *use_ = Use::Stage;
+            }
         }
-        self.matcher.feed(event)?;
-        self.next = self.matcher.engine_mut().next_output();
-        let trace = self.trace(self.matcher.engine().clock().0 - 1, event);
-        self.events.push_back(Entry {
-            event: event.clone(),
-            consumes: M::Query::CONSUME && self.next.is_some(),
-            trace,
-        });
-        Ok(())
-    }
-
-    fn feed_time(&mut self, time: M::Time) -> Result<(), Error> {
-        self.matcher.feed_time(time)?;
-        self.look_ahead();
-        Ok(())
-    }
-
-    fn flush(&mut self) {
-        self.matcher.flush();
-        self.look_ahead();
-    }
-
-    fn feed_end(&mut self) {
-        self.matcher.feed_end();
-        self.look_ahead();
-    }
-
-    fn next_output(&mut self) -> Option<Result<M::Output, Refused<M::Event>>> {
-        self.look_ahead();
-        let later = self.matcher.engine_mut().next_output();
-        core::mem::replace(&mut self.next, later).map(Ok)
+        uses
     }
 }
 
-impl<M: Compiled<Event: Clone + Serialize + DeserializeOwned>> Checkpoint for Journaled<M>
-where
-    <M::Query as Query>::Parameters: Serialize,
-    <<M::Query as Query>::Window as Window>::Sizes: Serialize,
-    Time<M::Query>: Serialize + DeserializeOwned,
-{
-    fn events_fed(&self) -> u64 {
-        self.fed
+impl<E> Journal<E> {
+    pub const EMPTY: Self = Self { entries: Vec::new(), owned: 0, crowded: 64, unsurveyed: 0, misleading: 0 };
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
-    fn to_part(&self) -> Result<Part, CheckpointError> {
-        if self.next.is_some() {
-            return Err(CheckpointError::ResultsPending);
-        }
-        let (engine, kept) = (self.matcher.engine(), self.since(self.horizon()));
-        let (position, time) = engine.clock();
-        let mut roles = self.roles(kept.clone());
-        // Most queries have no use for them, and their checkpoints do not mention them.
-        if roles.iter().all(|&role| role == 0) {
-            roles.clear();
-        }
-        Ok(Part::Query {
-            text: M::Query::TEXT.to_string(),
-            parameters: to_value(&engine.parameters)?,
-            window: to_value(&M::Query::window(&engine.parameters)?.sizes())?,
-            fed: self.fed,
-            position,
-            time: to_value(&time)?,
-            consumed: kept.clone().filter(|(_, entry)| entry.consumes).map(|(at, _)| at).collect(),
-            events: kept.map(|(_, entry)| to_value(&entry.event)).collect::<Result<_, _>>()?,
-            roles,
+    pub fn bytes(&self) -> usize {
+        self.entries.capacity() * size_of::<Entry<E>>() + self.owned
+    }
+
+    /// The position, the role and the event of each entry that a replay needs.
+    pub fn needed<Q: Planned<Event = E>, S: Storage>(
+        &self,
+        engine: &Engine<Q, S>,
+    ) -> impl Iterator<Item = (u64, Role, &E)> {
+        let uses = Outlook::now(engine).map(|outlook| outlook.uses(&self.entries)).unwrap_or_default();
+        self.entries.iter().zip(uses).filter_map(|(entry, use_)| match use_ {
+            Use::Automaton => Some((entry.at, entry.role, &entry.event)),
+            Use::Stage => Some((entry.at, entry.role | UNREAD, &entry.event)),
+            Use::Nobody => None,
         })
     }
 
-    fn with_part(self, part: Part) -> Result<Self, CheckpointError> {
-        let Part::Query { text, parameters, window, fed, position, time, events, consumed, roles } = part else {
-            return Err(CheckpointError::OtherArrangement);
-        };
-        if text != M::Query::TEXT {
-            return Err(CheckpointError::OtherQuery(text));
-        }
-        let mut restored = Self { fed, ..Self::new(self.matcher) };
-        let engine = restored.matcher.engine_mut();
-        check_same(&engine.parameters, parameters)?;
-        check_same(&M::Query::window(&engine.parameters)?.sizes(), window)?;
-        let first = position.checked_sub(events.len() as u64).ok_or(CheckpointError::Damaged)?;
-        let roles = roles.into_iter().chain(core::iter::repeat(0));
-        for ((at, event), role) in (first..).zip(&events).zip(roles) {
-            let (event, consumes) = (from_value(event)?, consumed.binary_search(&at).is_ok());
-            let engine = restored.matcher.engine_mut();
-            let _reported_before = engine.push_at(at, &event, role)?;
-            // The match that consumed may have begun before the stored events do.
-            if consumes {
-                engine.plan.consume(&event, at);
+    fn collect<Q: Planned<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
+        let Some(outlook) = Outlook::now(engine) else { return };
+        let mut uses = outlook.uses(&self.entries).into_iter();
+        self.entries.retain_mut(|entry| {
+            let use_ = uses.next();
+            if use_ == Some(Use::Nobody) {
+                self.owned = self.owned.saturating_sub(Q::event_bytes(&entry.event));
             }
-            let trace = restored.trace(at, &event);
-            restored.events.push_back(Entry { event, consumes, trace });
+            entry.role |= if use_ == Some(Use::Automaton) { 0 } else { UNREAD };
+            use_ != Some(Use::Nobody)
+        });
+        if is_oversized(self.len(), self.entries.capacity()) {
+            self.entries.shrink_to(4 * self.len());
         }
-        let _reported_before = restored.matcher.engine_mut().catch_up(position, from_value(&time)?)?;
-        Ok(restored)
+        self.crowded = (2 * self.len()).max(engine.plan.slots() / 4).max(Self::EMPTY.crowded);
+        self.unsurveyed = 0;
+        self.misleading = self.stale_samples(&outlook);
     }
-}
 
-impl<M: Compiled + core::fmt::Debug> core::fmt::Debug for Journaled<M> {
-    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        formatter
-            .debug_struct("Journaled")
-            .field("matcher", &self.matcher)
-            .field("events", &self.events.len())
-            .finish_non_exhaustive()
+    /// A bit for each of an early, a middle and the last entry.
+    fn stale_samples<Q: Planned<Event = E>, S: Storage>(&self, outlook: &Outlook<'_, Q, S>) -> u8 {
+        let places = [self.len() / 64, self.len() / 2, self.len().saturating_sub(1)];
+        let is_stale = |place: usize| self.entries.get(place).is_some_and(|entry| outlook.is_stale(entry));
+        places.into_iter().fold(0, |bits, place| bits << 1 | u8::from(is_stale(place)))
+    }
+
+    /// Gives memory back after a burst.
+    pub fn collect_if_stale<Q: Planned<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
+        const EARLY_AND_MIDDLE: u8 = 0b110;
+        let is_large = self.bytes() > SMALL * SMALL;
+        let stale = Outlook::now(engine).filter(|_| is_large).map_or(0, |outlook| self.stale_samples(&outlook));
+        if stale & !self.misleading & EARLY_AND_MIDDLE == EARLY_AND_MIDDLE {
+            self.collect(engine);
+        }
+    }
+
+    /// The last slot is kept for the event with which a full journal recovers.
+    #[inline]
+    fn fits(&self, footprint: Footprint) -> bool {
+        self.len() + 2 <= self.entries.capacity() && self.bytes() + footprint.event <= footprint.allowance()
+    }
+
+    /// Grows, or gives up spare slots for what events own.
+    #[cold]
+    fn make_room(&mut self, footprint: Footprint) -> bool {
+        let len = self.len();
+        if len + 2 > self.entries.capacity() {
+            self.entries.reserve_exact(footprint.growth(len, size_of::<Entry<E>>(), self.bytes()));
+        } else if self.entries.capacity() > len + len / 4 + 8 {
+            self.entries.shrink_to(len + len / 8 + 4);
+        }
+        self.fits(footprint)
+    }
+
+    /// Whether a collection just after an event would make up for it. A refused event does not move
+    /// the clock, so a full journal has to look ahead.
+    #[cold]
+    fn would_recover<Q: Planned<Event = E>, S: Storage>(
+        &mut self,
+        outlook: &Outlook<'_, Q, S>,
+        footprint: Footprint,
+    ) -> bool {
+        let stale = self.stale_samples(outlook);
+        if stale & !self.misleading == 0 && self.unsurveyed <= self.len() / 64 {
+            return false;
+        }
+        self.unsurveyed = 0;
+        self.misleading = stale;
+        let (mut freed, mut left) = (0, footprint.event + size_of::<Entry<E>>());
+        for (entry, use_) in self.entries.iter().zip(outlook.uses(&self.entries)) {
+            let bytes = Q::event_bytes(&entry.event) + size_of::<Entry<E>>();
+            *(if use_ == Use::Nobody { &mut freed } else { &mut left }) += bytes;
+        }
+        freed > 0 && (left <= footprint.allowance() || freed >= footprint.event + size_of::<Entry<E>>())
+    }
+
+    /// Pushes an event into a matcher, and keeps it if that needs it. It tells whether there are results.
+    #[inline]
+    pub fn push<Q: Planned<Event = E> + Own, S: Storage>(
+        &mut self,
+        engine: &mut Engine<Q, S>,
+        at: u64,
+        event: &E,
+        role: Role,
+    ) -> Result<bool, Error>
+    where
+        E: Clone,
+    {
+        self.unsurveyed += 1;
+        let footprint = engine.footprint(event);
+        let fits = self.fits(footprint) || self.make_room(footprint);
+        let recovers =
+            !fits && Outlook::at(engine, at, event).is_some_and(|outlook| self.would_recover(&outlook, footprint));
+
+        let mut watch = Watch { has_room: fits || recovers, ..Watch::default() };
+        let any = engine.push_watched(at, event, role, &mut watch)?;
+        if watch.is_noticed || watch.is_source {
+            let trace = engine.stage.trace();
+            let role = trace.map_or(role, |trace| trace.role) | if watch.is_noticed { 0 } else { UNREAD };
+            let since = trace.map_or(at, |trace| trace.since);
+            let entry =
+                Entry { event: event.clone(), at, role, since, is_remembered: watch.is_source || role & PAUSING != 0 };
+            self.owned += Q::event_bytes(&entry.event);
+            self.entries.reserve_exact(1);
+            self.entries.push(entry);
+        }
+        if recovers || self.len() >= self.crowded {
+            self.collect(engine);
+        } else if self.unsurveyed.is_multiple_of(SMALL) {
+            self.collect_if_stale(engine);
+        }
+        Ok(any)
     }
 }

@@ -1,18 +1,25 @@
 //! Saves a matcher, so that a restarted program reports what an uninterrupted one would.
 //!
-//! A checkpoint holds the events that are still inside the window, and restoring replays them. It
+//! A checkpoint holds the events that partial matches still need, and restoring replays them. It
 //! holds no state of the automaton, so it opens whatever later compilers make of the query.
 
+mod arrangements;
+pub(crate) mod codec;
 mod file;
 mod journal;
-mod parts;
+mod journaled;
+pub(crate) mod parts;
+pub(crate) mod records;
+mod replay;
+mod version_1;
 
 use std::path::Path;
 use std::string::String;
 use std::vec::Vec;
 use std::{fs, io};
 
-pub use journal::Journaled;
+pub use journaled::Journaled;
+pub use replay::Restorable;
 
 use crate::Matcher;
 
@@ -50,7 +57,7 @@ pub enum CheckpointError {
     /// Results are waiting, and a restored matcher would not report them.
     #[error("results of the last event have not been taken; take them all before saving")]
     ResultsPending,
-    /// The matcher refused a stored event, as it does if its limit is now too low.
+    /// The matcher refused a stored event, as it may if its limit is lower than the saved one's.
     #[error("the checkpoint's events cannot be replayed: {0}")]
     Replay(#[from] crate::Error),
 }
@@ -69,9 +76,9 @@ pub trait Checkpoint: Matcher + Sized {
     ///
     /// # Errors
     ///
-    /// If results are waiting to be taken, or an event cannot be serialised.
+    /// If results are waiting to be taken, or an event would not come back from serde as it is.
     fn to_bytes(&self) -> Result<Vec<u8>, CheckpointError> {
-        Ok(file::seal(&parts::encode(&self.to_part()?)?))
+        file::seal(&self.to_part()?)
     }
 
     /// Brings a new matcher to where the saved one was.

@@ -206,7 +206,7 @@ fn apply<M: Compiled>(matcher: &mut M, batch: Batch<M::Event>, sender: &SyncSend
     let mut outbox = Outbox::<M> { results: Vec::new(), sender };
     let engine = matcher.engine_mut();
     for (at, event) in batch.events.0 {
-        match engine.push_at(at, &event, 0) {
+        match engine.push_at(at, &event) {
             Ok(matches) => matches.into_iter().for_each(|found| outbox.add(Ok(found))),
             Err(error) => outbox.add(Err(Refused { event, error })),
         }

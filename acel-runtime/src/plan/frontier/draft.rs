@@ -45,6 +45,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         let after_gap = A::GAPS && runs.resumes != input.at;
         let is_quiet = runs.wakes & A::kind(input.event) == 0 && runs.patience > 0 && A::SELECTION != Selection::Last;
         let (mut group, mut freed) = (runs.first, (0, 0));
+        let mut stepped = 0;
         while group != NIL && !(is_quiet && (Self::ORIGINS || freed.0 > 0)) {
             let (first_move, is_live) = (self.moves.len(), is_live(&self.groups[group].past));
             let mut member = self.groups[group].members;
@@ -54,6 +55,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
                 if is_live && (!after_gap || A::waits(state)) && !A::is_expired(input.parameters, registers, input.now)
                 {
                     self.moves_of(input, state, member, budget)?;
+                    stepped += 1;
                 }
                 member = self.members.next(member);
                 freed.1 += 1;
@@ -75,7 +77,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
             self.keep_edges(|edge| edge.accepts);
         }
         let added = self.merge(budget)?;
-        self.extent = Extent { rest: group, freed, added };
+        self.extent = Extent { rest: group, stepped, freed, added };
         self.pasts.reserve(self.edges.len(), budget)?;
         self.pasts.resize(self.edges.len(), P::default());
         Ok(())

@@ -218,6 +218,8 @@ pub struct Edge {
 struct Extent {
     /// The first group that the draft left alone.
     rest: u32,
+    /// The configurations that met the event alive.
+    stepped: usize,
     freed: (usize, usize),
     added: (usize, usize),
 }
@@ -247,7 +249,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         pasts: Buffer::EMPTY,
         index: Chains::EMPTY,
         seed: Seed::PUBLIC,
-        extent: Extent { rest: NIL, freed: (0, 0), added: (0, 0) },
+        extent: Extent { rest: NIL, stepped: 0, freed: (0, 0), added: (0, 0) },
         owned: Owned::NOTHING,
     };
 
@@ -306,6 +308,20 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     /// The registers with which the runs of an edge accept.
     pub fn accepted(&self, edge: &Edge) -> impl ExactSizeIterator<Item = &A::Registers> {
         self.seats(edge).iter().map(|seat| self.registers(seat.moved))
+    }
+
+    /// Whether every configuration passes the drafted event by, and none does more than match.
+    pub fn is_inert(&self, matches_last: bool) -> bool {
+        let matches_last = matches_last || !matches!(A::SELECTION, Selection::All | Selection::First | Selection::Last);
+        let mut stays = 0;
+        for moved in self.moves.iter() {
+            match moved.registers {
+                Place::Unchanged(_) => stays += 1,
+                _ if moved.state == ACCEPT && !matches_last => {}
+                _ => return false,
+            }
+        }
+        stays == self.extent.stepped
     }
 
     pub fn leaves_runs(&self) -> bool {

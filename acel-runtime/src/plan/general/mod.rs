@@ -300,8 +300,10 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         }
     }
 
-    fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
-        self.store.horizon(&self.live.absences.held_back(*cutoff))
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+        let is_awaited = |slot| self.live.absences.is_awaited(&self.live.keys.get(slot).waiting, &arrival.tick.cutoff);
+        let may_cancel = Q::ABSENCE && Q::may_forbid(arrival.event) && draft.lookup.is_ok_and(is_awaited);
+        !may_cancel && (draft.need.is_none() || self.live.frontier.is_inert(Q::CONSUME || Q::ABSENCE))
     }
 
     fn slots(&self) -> usize {

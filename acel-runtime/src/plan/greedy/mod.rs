@@ -174,11 +174,6 @@ impl<Q: Preferring, S: Storage> Greedy<Q, S> {
     fn has_ended(&self, run: &Run<Q::Registers>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
         !cutoff.admits(self.pasts[run.starts.last].stamp()) || Q::is_expired(parameters, &run.registers, cutoff.now)
     }
-
-    /// The position of the earliest start that is not settled.
-    fn first_start(&self, list: List) -> Option<u64> {
-        self.runs[list.places()].first().map(|run| self.pasts[run.starts.first].at)
-    }
 }
 
 impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
@@ -298,8 +293,20 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         }
     }
 
-    fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len()).filter_map(|key| self.first_start(*self.keys.get(key))).min()
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+        let Arrival { parameters, event, tick, may_start } = *arrival;
+        // `None` if no transition fires, and otherwise whether all that do only wait.
+        let waits = |state: u32, registers: &Q::Registers| {
+            let mut waits = None;
+            Q::step(parameters, event, state, registers, |_, change| {
+                waits = Some(waits != Some(false) && change.is_none())
+            });
+            waits
+        };
+        let runs = self.runs[self.list(draft.lookup).places()].iter();
+        let mut live = runs.filter(|run| run.state != ACCEPT && !self.has_ended(run, parameters, &tick.cutoff));
+        live.all(|run| waits(run.state, &run.registers) == Some(true))
+            && !(may_start && waits(0, &Default::default()).is_some())
     }
 
     fn slots(&self) -> usize {

@@ -358,11 +358,10 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         }
     }
 
-    fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len())
-            .filter_map(|key| self.first_start(self.keys.get(key)))
-            .map(|node| self.pasts[node].at)
-            .min()
+    #[inline]
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+        let had_runs = self.key_at(draft.lookup, arrival.parameters, &arrival.tick.cutoff).shape != 0;
+        !had_runs && Self::nodes_needed(Self::turn(draft.turn)) == 0
     }
 
     fn slots(&self) -> usize {

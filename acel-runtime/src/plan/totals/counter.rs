@@ -55,6 +55,9 @@ pub trait Counter<Q: Totalling>: Clone {
         budget: &mut Budget,
     ) -> Result<Effect<Self::Change>, Error>;
 
+    /// Whether the last draft changes no number.
+    fn is_inert(&self, change: Self::Change) -> bool;
+
     /// Moves a key's runs over the event. The ledger may have been settled since the draft.
     fn apply(
         &mut self,

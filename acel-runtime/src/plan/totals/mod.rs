@@ -334,8 +334,9 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         Census { live_keys: self.keys.count(|ledger| !C::is_idle(ledger)), stored_events: 0 }
     }
 
-    fn horizon(&self, _: &Cutoff<Q::Window>) -> Option<u64> {
-        self.started.front().map(|started| started.at)
+    #[inline]
+    fn is_inert(&self, draft: &Self::Draft, _: &Arrival<'_, Q>) -> bool {
+        self.counter.is_inert(draft.effect.change)
     }
 
     fn slots(&self) -> usize {

@@ -353,8 +353,12 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         census
     }
 
-    fn horizon(&self, cutoff: &Cutoff<Q::Window>) -> Option<u64> {
-        (0..self.keys.len()).filter_map(|key| self.needed(key, cutoff).first().map(|entry| entry.at)).min()
+    #[inline]
+    fn is_inert(&self, draft: &Draft, _: &Arrival<'_, Q>) -> bool {
+        let closing_matters = Q::CONSUME || Q::STARTS == Starts::Unserved;
+        let lasting = Q::ALL.doubts | if closing_matters { Q::ALL.moves } else { Q::ALL.continuing() };
+        let live = draft.lookup.map_or(0, |key| self.keys.get(key).live(draft.floor));
+        draft.fired & lasting == 0 && Q::live_after(live, draft.fired) == live
     }
 
     fn slots(&self) -> usize {

@@ -176,6 +176,10 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         ledger.account(&self.frontier, budget);
     }
 
+    fn is_inert(&self, is_noticed: bool) -> bool {
+        !is_noticed || self.frontier.is_inert(true)
+    }
+
     fn settle(&mut self, ledger: &mut Self::Ledger) {
         ledger.settle(&mut self.frontier);
     }

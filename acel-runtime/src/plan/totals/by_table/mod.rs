@@ -129,10 +129,11 @@ impl<Q: Tallied, const WEIGHTS: usize> Ledger<Q, WEIGHTS> {
     }
 }
 
-/// The moves that an event fires, and the states that have runs after it.
+/// The moves that an event fires, and the states that have runs before and after it.
 #[derive(Clone, Copy)]
 pub struct Change {
     fired: Moves,
+    was_live: States,
     live: States,
 }
 
@@ -200,7 +201,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
             passes & Q::open_to(was_live) & if calendar.pane().is_some() { Moves::MAX } else { !Q::ALL.starting };
         let growth =
             if const { Q::REMEMBERING != 0 } { self.gather(ledger, fired, arrival, calendar, budget)? } else { 0 };
-        let change = Change { fired, live: Q::live_after(was_live, fired) };
+        let change = Change { fired, was_live, live: Q::live_after(was_live, fired) };
         Ok(Effect { change, starts: fired & Q::ALL.starting != 0, growth })
     }
 
@@ -208,7 +209,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
     fn apply(
         &mut self,
         ledger: &mut Self::Ledger,
-        Change { fired, live }: Change,
+        Change { fired, live, .. }: Change,
         arrival: &Arrival<'_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
@@ -249,6 +250,11 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if keeps_values || opens || ledger.events.is_multiple_of(RECOUNT) {
             ledger.recount(budget);
         }
+    }
+
+    #[inline]
+    fn is_inert(&self, change: Change) -> bool {
+        change.fired & Q::ALL.moves == 0 && change.live == change.was_live
     }
 
     fn settle(&mut self, ledger: &mut Self::Ledger) {

@@ -1,0 +1,157 @@
+//! Saves a journal, and restores a matcher by reading one again.
+
+use std::string::ToString;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::parts::{Identity, JournalPart, Part, decode_time, encode_time, to_value};
+use super::{Checkpoint, CheckpointError, Journaled, records, version_1};
+use crate::history::Role;
+use crate::plan::Plan;
+use crate::query::window::Window;
+use crate::query::{Query, Time};
+use crate::{Compiled, Error};
+
+/// A query's matcher whose events, parameters and clock pass through serde. All such have it.
+pub trait Restorable: Compiled<Event: Clone + Serialize + DeserializeOwned> {
+    #[doc(hidden)]
+    fn identity(&self) -> Result<Identity, CheckpointError>;
+    #[doc(hidden)]
+    fn encode_time(time: &Time<Self::Query>) -> Result<super::parts::Bytes, CheckpointError>;
+    #[doc(hidden)]
+    fn decode_time(bytes: &[u8]) -> Result<Time<Self::Query>, CheckpointError>;
+    #[doc(hidden)]
+    fn old_time(value: &ciborium::Value) -> Result<Time<Self::Query>, CheckpointError>;
+}
+
+impl<M: Compiled<Event: Clone + Serialize + DeserializeOwned>> Restorable for M
+where
+    <M::Query as Query>::Parameters: Serialize,
+    <<M::Query as Query>::Window as Window>::Sizes: Serialize,
+    Time<M::Query>: Serialize + DeserializeOwned,
+{
+    fn identity(&self) -> Result<Identity, CheckpointError> {
+        let parameters = &self.engine().parameters;
+        Ok(Identity {
+            text: M::Query::TEXT.to_string(),
+            parameters: to_value(parameters)?,
+            window: to_value(&M::Query::window(parameters)?.sizes())?,
+        })
+    }
+
+    fn encode_time(time: &Time<M::Query>) -> Result<super::parts::Bytes, CheckpointError> {
+        encode_time(time)
+    }
+
+    fn decode_time(bytes: &[u8]) -> Result<Time<M::Query>, CheckpointError> {
+        decode_time(bytes)
+    }
+
+    fn old_time(value: &ciborium::Value) -> Result<Time<M::Query>, CheckpointError> {
+        version_1::from_value(value)
+    }
+}
+
+/// Pushes stored events into a matcher, and drops their results, which were reported before.
+pub struct Replay<'a, M: Compiled> {
+    matcher: &'a mut Journaled<M>,
+    /// Whether the events fitted a limit no higher than this one. They must then fit again, though
+    /// tables grow in another order now.
+    must_fit: bool,
+    limit: usize,
+}
+
+impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
+    pub fn new(matcher: &'a mut Journaled<M>, saved_limit: u64) -> Self {
+        let limit = matcher.limit();
+        Self { matcher, must_fit: limit as u64 >= saved_limit, limit }
+    }
+
+    pub fn event(&mut self, at: u64, event: &M::Event, role: Role) -> Result<(), Error> {
+        if self.matcher.push_at(at, event, role).is_ok() {
+            return Ok(());
+        }
+        // The live matcher's clock may have been moved by events that are not stored.
+        let _reported_before = self.matcher.engine_mut().catch_up(at, M::Query::clock(M::time_of(event)))?;
+        loop {
+            match self.matcher.push_at(at, event, role) {
+                Err(Error::LimitReached { limit })
+                    if self.must_fit && limit == self.matcher.limit() && limit < usize::MAX =>
+                {
+                    self.matcher.set_limit(limit.saturating_add(limit / 4 + 1024));
+                }
+                outcome => return outcome.map(drop),
+            }
+        }
+    }
+
+    pub fn consume(&mut self, event: &M::Event, at: u64) {
+        self.matcher.engine_mut().plan.consume(event, at);
+    }
+
+    pub fn finish(self, fed: u64, position: u64, time: Time<M::Query>) -> Result<(), CheckpointError> {
+        if position < self.matcher.get_ref().engine().clock().0 {
+            return Err(CheckpointError::Damaged);
+        }
+        let _reported_before = self.matcher.engine_mut().catch_up(position, time)?;
+        self.matcher.fed = fed;
+        self.matcher.set_limit(self.limit);
+        Ok(())
+    }
+}
+
+impl<M: Restorable> Journaled<M> {
+    pub(crate) fn to_journal_part(&self) -> Result<JournalPart, CheckpointError> {
+        let engine = self.get_ref().engine();
+        if engine.pending || !engine.postponed.is_nothing() {
+            return Err(CheckpointError::ResultsPending);
+        }
+        let mut writer = records::Writer::default();
+        for (at, role, event) in self.journal.needed(engine) {
+            writer.encode(at, role, event, M::Query::is_alike)?;
+        }
+        let (position, time) = engine.clock();
+        Ok(JournalPart {
+            query: self.get_ref().identity()?,
+            fed: self.fed,
+            position,
+            time: M::encode_time(&time)?,
+            limit: engine.limit() as u64,
+            records: writer.finish().into(),
+        })
+    }
+
+    pub(crate) fn replay(&mut self, part: &JournalPart) -> Result<(), CheckpointError> {
+        self.get_ref().identity()?.check(&part.query)?;
+        let mut replay = Replay::new(self, part.limit);
+        for record in records::read(&part.records) {
+            let record = record?;
+            if record.at >= part.position {
+                return Err(CheckpointError::Damaged);
+            }
+            replay.event(record.at, &record.decode()?, record.role)?;
+        }
+        replay.finish(part.fed, part.position, M::decode_time(&part.time)?)
+    }
+}
+
+impl<M: Restorable> Checkpoint for Journaled<M> {
+    fn events_fed(&self) -> u64 {
+        self.fed
+    }
+
+    fn to_part(&self) -> Result<Part, CheckpointError> {
+        self.to_journal_part().map(Part::Journal)
+    }
+
+    fn with_part(self, part: Part) -> Result<Self, CheckpointError> {
+        let mut restored = self.emptied();
+        match part {
+            Part::Journal(part) => restored.replay(&part)?,
+            Part::Query(part) => part.restore(&mut restored)?,
+            _ => return Err(CheckpointError::OtherArrangement),
+        }
+        Ok(restored)
+    }
+}
