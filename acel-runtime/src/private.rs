@@ -48,15 +48,17 @@ pub use crate::plan::totals::{
 pub use crate::plan::trellis::log::{Link, Place, Slot, Trail, kept_at};
 pub use crate::plan::trellis::search::{Candidate, Lister, Run, Track, backward::Backward, forward::Forward};
 pub use crate::plan::trellis::{Deferral, Logged, Pick, Starts, Trellis};
+#[cfg(feature = "cluster")]
+pub use crate::query::fingerprint::{Fingerprint, SpellByDebug, SpellBySerde, SpellNothing, sizes};
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
 pub use crate::query::path::{Mark, Path, Record, Step};
 pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers};
 pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};
 pub use crate::{
-    __if_alloc as if_alloc, __if_serde as if_serde, __many_distinct as many_distinct, __with_totals as with_totals,
-    Aggregate, Bag, Compiled, Error, Explanation, Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage,
-    Summable, Timestamp, Variable,
+    __if_alloc as if_alloc, __if_cluster as if_cluster, __if_serde as if_serde, __many_distinct as many_distinct,
+    __with_totals as with_totals, Aggregate, Bag, Compiled, Error, Explanation, Fixed, Heap, Matcher, Matches, NoTime,
+    Refused, Stats, Storage, Summable, Timestamp, Variable,
 };
 
 /// The type of an event's `N`th attribute, which need not be in scope where a query is.
@@ -121,6 +123,20 @@ macro_rules! __if_serde {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __if_serde {
+    ($($tokens:tt)*) => {};
+}
+
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_cluster {
+    ($($tokens:tt)*) => { $($tokens)* };
+}
+
+#[cfg(not(feature = "cluster"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_cluster {
     ($($tokens:tt)*) => {};
 }
 

@@ -63,13 +63,17 @@ fn failures_are_reported() {
     );
 }
 
-fn process(index: usize, addresses: &str) -> Cluster {
+pub fn process(index: usize, addresses: &str) -> Cluster {
     Cluster::threads(1).process_at(index, addresses.split(' ').map(|address| address.parse::<SocketAddr>().unwrap()))
 }
 
-fn free_addresses() -> String {
-    let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-    listeners.map(|listener| listener.local_addr().unwrap().to_string()).join(" ")
+pub fn free_addresses(count: usize) -> Vec<SocketAddr> {
+    let listeners: Vec<_> = (0..count).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
+    listeners.iter().map(|listener| listener.local_addr().unwrap()).collect()
+}
+
+pub fn as_argument(addresses: &[SocketAddr]) -> String {
+    addresses.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -81,7 +85,7 @@ fn second_process() {
 
 #[test]
 fn two_processes_agree_with_one_matcher() {
-    let (addresses, events) = (free_addresses(), events());
+    let (addresses, events) = (as_argument(&free_addresses(2)), events());
     let child = crate::child("cluster::second_process", &addresses).spawn().unwrap();
     let output = std::thread::spawn(|| child.wait_with_output().unwrap());
     let (ours, output) = (shared(&process(0, &addresses), Alone::new(), &events), output.join().unwrap());
@@ -96,7 +100,7 @@ fn two_processes_agree_with_one_matcher() {
 
 #[test]
 fn a_lost_process_is_an_error() {
-    let addresses = free_addresses();
+    let addresses = as_argument(&free_addresses(2));
     let mut child = crate::child("cluster::second_process", &addresses).spawn().unwrap();
     let killer = std::thread::spawn(move || {
         assert!(BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().starts_with("result ")));

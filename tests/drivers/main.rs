@@ -2,6 +2,8 @@
 
 mod checkpoints;
 mod cluster;
+mod cluster_checkpoints;
+mod cluster_failures;
 #[path = "../common/mod.rs"]
 mod common;
 mod encodings;

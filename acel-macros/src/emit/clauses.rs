@@ -114,7 +114,7 @@ impl Emitter<'_> {
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
         let indexed = !self.program.index.is_empty();
-        let whole_event = self.whole_event();
+        let (whole_event, fingerprint) = (self.whole_event(), self.fingerprint());
         quote! {
             #key
             #spans
@@ -153,6 +153,7 @@ impl Emitter<'_> {
                 #[inline]
                 fn route(event: &#event, hasher: &mut #rt::Hasher) { #(#route)* }
                 #whole_event
+                #fingerprint
             }
         }
     }

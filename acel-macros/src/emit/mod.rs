@@ -3,6 +3,7 @@
 mod arms;
 mod automaton;
 mod clauses;
+mod drivers;
 mod greedy;
 mod history;
 mod kept;
@@ -20,7 +21,6 @@ mod totals;
 mod trellis;
 mod variables;
 mod weight;
-mod whole_event;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -16,7 +16,8 @@ pub struct Seed {
 
 impl Seed {
     /// For `const` constructors, and for hashes that must agree between processes.
-    pub const PUBLIC: Self = Self { own: 0, shared: SharedSeed::global_fixed() };
+    /// With 0 for its own part, all keys that begin with a zero would collide.
+    pub const PUBLIC: Self = Self { own: 0x082e_fa98_ec4e_6c89, shared: SharedSeed::global_fixed() };
 
     #[cfg(feature = "alloc")]
     pub fn random() -> Self {

@@ -37,6 +37,7 @@ impl<S> IntoSpan<S> for S {
 
 /// The time of an event type that has no `#[acel(time)]` field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct NoTime;
 

@@ -1,5 +1,7 @@
 //! What the macro implements for every query. Each plan asks for a little more.
 
+#[cfg(feature = "cluster")]
+pub mod fingerprint;
 #[cfg(feature = "serde")]
 pub mod json;
 pub mod path;
@@ -44,6 +46,8 @@ pub trait Query: Copy + 'static {
     fn event_bytes(event: &Self::Event) -> usize;
     /// Whether two events agree in all that the query reads or reports.
     fn is_alike(left: &Self::Event, right: &Self::Event) -> bool;
+    #[cfg(feature = "cluster")]
+    fn fingerprint(parameters: &Self::Parameters, fingerprint: &mut fingerprint::Fingerprint);
 }
 
 /// An event, with the attributes that the query gives it.

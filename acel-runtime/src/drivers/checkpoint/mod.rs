@@ -11,6 +11,8 @@ mod journaled;
 pub(crate) mod parts;
 pub(crate) mod records;
 mod replay;
+#[cfg(feature = "cluster")]
+mod snapshot;
 mod version_1;
 
 use std::path::Path;
@@ -20,6 +22,8 @@ use std::{fs, io};
 
 pub use journaled::Journaled;
 pub use replay::Restorable;
+#[cfg(feature = "cluster")]
+pub use snapshot::Snapshot;
 
 use crate::Matcher;
 

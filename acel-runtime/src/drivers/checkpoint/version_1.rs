@@ -18,7 +18,7 @@ pub struct QueryPart {
     text: String,
     parameters: Value,
     window: Value,
-    fed: u64,
+    pub fed: u64,
     position: u64,
     time: Value,
     /// Those just before `position`.

@@ -1,12 +1,31 @@
-//! What drivers that keep or send whole events need to know of them.
+//! What drivers need to know of whole events, and of the parameters.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::Emitter;
+use super::timing::span_name;
 use crate::check::Value;
 
 impl Emitter<'_> {
+    pub(super) fn fingerprint(&self) -> TokenStream {
+        let (rt, parameters) = (&self.rt, self.parameters());
+        let own = (0..self.source.parameters.len()).map(syn::Index::from).map(|index| quote!(parameters.#index));
+        let spans = (0..self.query.symbols.spans.len()).map(span_name).map(|span| quote!(#span));
+        let sizes =
+            spans.chain([quote!(<Self as #rt::Query>::window)]).map(|window| quote!(#rt::sizes(#window(parameters))));
+        let values = own.chain(sizes);
+        quote! {
+            #rt::if_cluster! {
+                #[inline]
+                fn fingerprint(parameters: &#parameters, fingerprint: &mut #rt::Fingerprint) {
+                    use #rt::{SpellByDebug as _, SpellBySerde as _, SpellNothing as _};
+                    #(fingerprint.add(&(&&&#rt::Probe(#rt::Some(&#values))).spelling());)*
+                }
+            }
+        }
+    }
+
     /// It comes last, when all the attributes that the query reads are known.
     pub(super) fn whole_event(&self) -> TokenStream {
         let (rt, event, symbols) = (&self.rt, &self.header.event, &self.query.symbols);

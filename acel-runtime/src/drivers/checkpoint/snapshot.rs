@@ -1,0 +1,77 @@
+//! A checkpoint apart from any matcher, as a cluster gives and takes it.
+
+use std::fs;
+use std::path::Path;
+use std::vec::Vec;
+
+use super::parts::{self, JournalPart, Part};
+use super::{Checkpoint, CheckpointError, Journaled, Restorable, file};
+
+/// The checkpoint of one query. A cluster and a [`Journaled`] matcher can each restore the other's.
+#[derive(Clone)]
+pub struct Snapshot {
+    bytes: Vec<u8>,
+    fed: u64,
+}
+
+impl Snapshot {
+    pub(crate) fn new(part: JournalPart) -> Result<Self, CheckpointError> {
+        Ok(Self { fed: part.fed, bytes: file::seal(&Part::Journal(part))? })
+    }
+
+    /// Takes the bytes of a checkpoint.
+    ///
+    /// # Errors
+    ///
+    /// If they are not a whole checkpoint of one query.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, CheckpointError> {
+        let fed = match parts::decode(file::open(&bytes)?)? {
+            Part::Journal(part) => part.fed,
+            Part::Query(part) => part.fed,
+            _ => return Err(CheckpointError::OtherArrangement),
+        };
+        Ok(Self { bytes, fed })
+    }
+
+    /// Reads the file that [`save`](Self::save) wrote.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`from_bytes`](Self::from_bytes), and of the file system.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, CheckpointError> {
+        Self::from_bytes(fs::read(path)?)
+    }
+
+    /// The checkpoint, to store where you like.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Replaces the file at `path` atomically.
+    ///
+    /// # Errors
+    ///
+    /// Those of the file system.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), CheckpointError> {
+        Ok(file::replace(path.as_ref(), &self.bytes)?)
+    }
+
+    /// How many events were fed before it, refused ones included. After a restore, skip this many.
+    pub fn events_fed(&self) -> u64 {
+        self.fed
+    }
+
+    /// Its journal, in the present format, if it is that of this matcher.
+    pub(crate) fn open<M: Restorable>(&self, matcher: M) -> Result<JournalPart, CheckpointError> {
+        match parts::decode(file::open(&self.bytes)?)? {
+            Part::Journal(part) => matcher.identity()?.check(&part.query).map(|()| part),
+            older => Journaled::new(matcher).with_part(older)?.to_journal_part(),
+        }
+    }
+}
+
+impl core::fmt::Debug for Snapshot {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        formatter.debug_struct("Snapshot").field("events_fed", &self.fed).finish_non_exhaustive()
+    }
+}
