@@ -58,7 +58,8 @@ pub trait Counter<Q: Totalling>: Clone {
     /// Whether the last draft changes no number.
     fn is_inert(&self, change: Self::Change) -> bool;
 
-    /// Moves a key's runs over the event. The ledger may have been settled since the draft.
+    /// Moves a key's runs over the event. The ledger may have been settled since the draft. It returns
+    /// `true` at least for the key's first run in each pane.
     fn apply(
         &mut self,
         ledger: &mut Self::Ledger,
@@ -66,7 +67,7 @@ pub trait Counter<Q: Totalling>: Clone {
         arrival: &Arrival<'_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
-    );
+    ) -> bool;
 
     /// Gets a ledger ready for [`matches`](Self::matches).
     fn settle(&mut self, ledger: &mut Self::Ledger);

@@ -84,6 +84,14 @@ pub struct Draft<C> {
     effect: Effect<C>,
 }
 
+impl<C: Copy> Draft<C> {
+    /// For a cold path, so that the hot one need not keep the original in memory.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn copied(&self) -> Self {
+        Self { lookup: self.lookup, effect: Effect { ..self.effect } }
+    }
+}
+
 impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
     /// Whether a window may open or close at this moment.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -177,8 +185,9 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
     }
 
     /// Whether all runs end at this moment.
-    fn closes_all(&self, cutoff: &Cutoff<Q::Window>) -> bool {
-        self.started.back().is_none_or(|last| last.pane < self.calendar_at(cutoff).first_open)
+    #[cold]
+    fn closes_all(&self, cutoff: Cutoff<Q::Window>) -> bool {
+        self.started.back().is_none_or(|last| last.pane < self.calendar_at(&cutoff).first_open)
     }
 
     /// The draft for a key that has no ledger, or at a turn. An event that ends all runs makes its own
@@ -188,16 +197,15 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
         &mut self,
         arrival: Arrival<'_, Q>,
         interest: C::Interest,
-        mut lookup: Lookup,
         budget: &mut Budget,
     ) -> Result<Draft<C::Change>, Error> {
         let (mut calendar, mut closes_all) = (self.calendar, self.started.is_empty());
         if self.is_turning(&arrival.tick.cutoff) {
             self.drop_rows(budget);
-            lookup = self.keys.find(arrival.event);
             calendar = self.calendar_at(&arrival.tick.cutoff);
-            closes_all = self.closes_all(&arrival.tick.cutoff);
+            closes_all = self.closes_all(arrival.tick.cutoff);
         }
+        let lookup = self.keys.find(arrival.event);
         let mut draft = |budget: &mut Budget| {
             let vacant = C::Ledger::VACANT;
             let ledger = lookup.map_or(&vacant, |slot| self.keys.get(slot));
@@ -218,9 +226,9 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
             Err(hash) if effect.starts => self.keys.insert(hash, arrival.event, budget),
             Err(_) => return,
         };
-        self.counter.apply(self.keys.get_mut(slot), effect.change, arrival, self.calendar, budget);
+        let starts = self.counter.apply(self.keys.get_mut(slot), effect.change, arrival, self.calendar, budget);
         let pane = self.calendar.last_begun;
-        if self.started.back().is_none_or(|last| last.pane != pane) && effect.starts {
+        if starts && self.started.back().is_none_or(|last| last.pane != pane) {
             self.started.push_back(Started { pane, at: arrival.tick.at });
         }
     }
@@ -278,7 +286,7 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
                 let effect = self.counter.draft(self.keys.get(slot), interest, arrival, self.calendar, budget)?;
                 Ok(Draft { lookup, effect })
             }
-            _ => self.draft_slowly(Arrival { ..*arrival }, interest, lookup, budget),
+            _ => Ok(self.draft_slowly(Arrival { ..*arrival }, interest, budget)?.copied()),
         }
     }
 
@@ -288,7 +296,7 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
         let wanted = budget.used + draft.effect.growth;
         let own = draft.lookup.map_or(0, |slot| C::bytes(self.keys.get(slot)));
-        (wanted <= budget.limit && wanted / 2 + own <= budget.limit) || self.closes_all(&arrival.tick.cutoff)
+        (wanted <= budget.limit && wanted / 2 + own <= budget.limit) || self.closes_all(arrival.tick.cutoff)
     }
 
     fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
@@ -298,7 +306,11 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
         if self.is_turning(&arrival.tick.cutoff) {
-            return self.turn_to(arrival.tick.cutoff, Some(Pending { draft, arrival: Arrival { ..*arrival } }), budget);
+            return self.turn_to(
+                arrival.tick.cutoff,
+                Some(Pending { draft: draft.copied(), arrival: Arrival { ..*arrival } }),
+                budget,
+            );
         }
         self.apply(draft, arrival, budget);
         false

@@ -152,9 +152,9 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         arrival: &Arrival<'_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
-    ) {
+    ) -> bool {
         if !is_noticed {
-            return;
+            return false;
         }
         let (event, pane) = (arrival.event, calendar.pane());
         // The edge that stays comes last, and takes its group's terms instead of copying them.
@@ -170,10 +170,12 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
                 }
             }
         }
+        let starts = self.frontier.edges.iter().any(|edge| edge.source == NIL);
         self.frontier.commit(&mut ledger.runs, arrival.tick.at);
         self.frontier.recount(budget);
         ledger.lighten(&mut self.frontier);
         ledger.account(&self.frontier, budget);
+        starts
     }
 
     fn is_inert(&self, is_noticed: bool) -> bool {

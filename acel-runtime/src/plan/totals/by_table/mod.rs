@@ -213,7 +213,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         arrival: &Arrival<'_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
-    ) {
+    ) -> bool {
         ledger.live = live;
         if Q::GAPS {
             ledger.resumes = arrival.tick.at + 1;
@@ -224,7 +224,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if opens {
             ledger.older.extend(ledger.newest.replace(Pane::new(number)));
         }
-        let Some(newest) = &mut ledger.newest else { return };
+        let Some(newest) = &mut ledger.newest else { return false };
         let data = Q::keep(arrival.event);
         if const { Q::REMEMBERING != 0 } {
             newest.pass(fired);
@@ -250,6 +250,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if keeps_values || opens || ledger.events.is_multiple_of(RECOUNT) {
             ledger.recount(budget);
         }
+        opens
     }
 
     #[inline]
