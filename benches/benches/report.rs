@@ -2,6 +2,8 @@
 //!
 //! The section `chart` also redraws `docs/ratios.svg`.
 
+use acel::checkpoint::Journaled;
+use acel_benches::checkpoints::{Runs, Saving, Triples, pull, saving};
 use acel_benches::{Ev, Workload, costs, everyday, incidents, median_seconds, stream, workloads};
 
 fn nanoseconds(seconds: f64, events: usize) -> f64 {
@@ -95,19 +97,41 @@ fn cluster(events: &[Ev]) {
     }
 }
 
+fn checkpoints(events: &[Ev]) {
+    println!("| query | alone | with a journal |\n|---|--:|--:|");
+    let triples =
+        median_seconds(11, [&|| pull(Triples::new(), events), &|| pull(Journaled::new(Triples::new()), events)]);
+    let runs = median_seconds(11, [&|| pull(Runs::new(), events), &|| pull(Journaled::new(Runs::new()), events)]);
+    for (query, seconds) in [("keyed triples", triples), ("three rising in a row", runs)] {
+        let [alone, journaled] = seconds.map(|seconds| nanoseconds(seconds, events.len()));
+        println!("| {query} | {alone:.0} | {journaled:.0} |");
+    }
+    println!("\n| live keys | size | save | restore |\n|--:|--:|--:|--:|");
+    for keys in [100_000, 1_000_000] {
+        let Saving { bytes, save_seconds, restore_seconds } = saving(keys);
+        println!(
+            "| {keys} | {:.1} MB | {:.0} ms | {:.0} ms |",
+            bytes as f64 / 1e6,
+            save_seconds * 1e3,
+            restore_seconds * 1e3
+        );
+    }
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if wanted.iter().any(|section| section == "chart") {
         std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/ratios.svg"), chart(&ratios(everyday()))).unwrap();
     }
     let events = stream(1, 10_000_000, |_, random| random % 100);
-    let sections: [(&str, &dyn Fn()); 7] = [
+    let sections: [(&str, &dyn Fn()); 8] = [
         ("everyday", &|| drop(ratios(everyday()))),
         ("incidents", &|| drop(ratios(incidents()))),
         ("ratios", &|| drop(ratios(workloads()))),
         ("classes", &|| classes(&events[..50_000])),
         ("totals", &|| totals(&events[..120_000])),
         ("latency", &|| latency(&events)),
+        ("checkpoints", &|| checkpoints(&events[..2_000_000])),
         ("cluster", &|| cluster(&events[..300_000])),
     ];
     for (name, print) in

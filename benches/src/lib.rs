@@ -1,5 +1,6 @@
 //! The workloads of the benchmarks, each beside a loop that an expert would write for it.
 
+pub mod checkpoints;
 pub mod costs;
 mod everyday;
 #[path = "../../examples/flights/mod.rs"]
