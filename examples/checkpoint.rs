@@ -4,8 +4,8 @@ mod flights;
 
 use std::error::Error;
 
-use acel::IteratorExt;
 use acel::checkpoint::{Checkpoint, Journaled};
+use acel::{AtEnd, IteratorExt};
 use flights::{DelayChain, Summary};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let path = directory.path().join("delays.checkpoint");
 
     let mut stopped = Journaled::new(DelayChain::new());
-    for chain in flights[..flights.len() / 2].iter().recognize(&mut stopped) {
+    for chain in flights[..flights.len() / 2].iter().recognize(&mut stopped).at_end(AtEnd::Pause) {
         summary.add(&chain?);
     }
     stopped.save(&path)?;

@@ -28,8 +28,11 @@ pub mod __private {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/architecture.md")]
 #[doc = include_str!("../docs/automata.md")]
+#[doc = include_str!("../docs/checkpoints.md")]
+#[doc = include_str!("../docs/clusters.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
 #[doc = include_str!("../docs/incidents.md")]
+#[doc = include_str!("../docs/production.md")]
 #[doc = include_str!("../docs/totals.md")]
 struct Guides;

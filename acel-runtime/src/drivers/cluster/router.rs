@@ -37,10 +37,12 @@ impl<E, T> Workers<E, T> {
     }
 }
 
+type Decoder<T> = fn(&[u8]) -> Result<T, CheckpointError>;
+
 /// A checkpoint to begin from, and how to read its clock.
 pub struct Resumption<M: Compiled> {
     pub part: JournalPart,
-    pub read_time: fn(&[u8]) -> Result<Time<M::Query>, CheckpointError>,
+    pub read_time: Decoder<Time<M::Query>>,
 }
 
 pub struct Router<'a, M: Compiled, T> {
