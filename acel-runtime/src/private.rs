@@ -20,6 +20,7 @@ pub use crate::attribute::distinct::ManyDistinct;
 pub use crate::attribute::distinct::{FewDistinct, count_distinct};
 pub use crate::attribute::heap_size::{WeighAll, WeighItems, WeighNothing};
 pub use crate::attribute::requirement::*;
+pub use crate::attribute::summable::Ranged;
 pub use crate::attribute::time::NO_TIME;
 pub use crate::attribute::value::{
     CompareNothing, CompareValues, HashFloat, HashNothing, HashValue, Hasher, Probe, is_stray, less, order, present,

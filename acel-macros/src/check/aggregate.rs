@@ -137,7 +137,8 @@ impl Checker<'_> {
         }
         let bound = match &fold {
             Fold::Sum | Fold::Avg if is_total => Some(Bound::Amount),
-            Fold::Sum | Fold::Avg | Fold::Range => Some(Bound::Summable),
+            Fold::Sum | Fold::Avg => Some(Bound::Summable),
+            Fold::Range => Some(Bound::Ranged),
             Fold::Min | Fold::Max => Some(Bound::Ordered),
             Fold::Custom(path) => Some(Bound::AggregatedBy(path.clone())),
             Fold::Distinct => Some(Bound::Comparable),
@@ -183,7 +184,8 @@ impl Call {
         match &self.fold {
             Fold::Count | Fold::Distinct => Ty::primitive("u64"),
             Fold::Avg => Ty::primitive("f64"),
-            Fold::Sum | Fold::Range => self.input.sum(),
+            Fold::Sum => self.input.sum(),
+            Fold::Range => self.input.range(),
             Fold::Min | Fold::Max | Fold::First | Fold::Last => self.input.clone(),
             Fold::Custom(path) => Ty::new(
                 &format!("{} of {}", readable(path), self.input),

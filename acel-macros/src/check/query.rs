@@ -153,6 +153,7 @@ pub enum Bound {
     Comparable,
     Ordered,
     Summable,
+    Ranged,
     /// Summable in `TOTAL`.
     Amount,
     AggregatedBy(syn::Path),

@@ -21,6 +21,7 @@ pub enum Form {
     Field(FieldId),
     Written(Box<syn::Type>),
     SumOf(Box<Ty>),
+    RangeOf(Box<Ty>),
     OutputOf(syn::Path, Box<Ty>),
     /// A type that must meet one of the query's requirements.
     Required(usize, Box<Ty>),
@@ -97,6 +98,15 @@ impl Ty {
             name => Self::new(&format!("sum of {name}"), Form::SumOf(Box::new(self.clone()))),
         }
     }
+
+    pub fn range(&self) -> Self {
+        let sum = self.sum();
+        if matches!(sum.form, Form::SumOf(_)) {
+            Self { form: Form::RangeOf(Box::new(self.clone())), ..sum }
+        } else {
+            sum
+        }
+    }
 }
 
 impl PartialEq for Ty {
@@ -107,6 +117,10 @@ impl PartialEq for Ty {
 
 impl fmt::Display for Ty {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.name)
+        match &self.form {
+            // It shares the name of the sum, which is the same type wherever there is one.
+            Form::RangeOf(input) => write!(formatter, "range of {input}"),
+            _ => formatter.write_str(&self.name),
+        }
     }
 }

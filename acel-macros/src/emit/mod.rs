@@ -187,6 +187,10 @@ impl Emitter<'_> {
                 let input = self.ty(input);
                 quote!(<#input as #rt::Summable>::Sum)
             }
+            Form::RangeOf(input) => {
+                let input = self.ty(input);
+                quote!(<#input as #rt::Ranged>::Range)
+            }
             Form::OutputOf(path, input) => {
                 let input = self.ty(input);
                 quote!(<#path as #rt::Aggregate<#input>>::Output)
@@ -210,6 +214,7 @@ impl Emitter<'_> {
                 Bound::Comparable => quote!(is_comparable::<#ty>),
                 Bound::Ordered => quote!(is_ordered::<#ty>),
                 Bound::Summable => quote!(is_summable::<#ty>),
+                Bound::Ranged => quote!(has_range::<#ty>),
                 Bound::Amount => quote!(is_amount::<#ty>),
                 Bound::AggregatedBy(path) => quote!(is_aggregate::<#path, #ty>),
             };

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use crate::attribute::summable::Summable;
+use crate::attribute::summable::{Ranged, Summable};
 use crate::attribute::value::{is_nan, same};
 
 /// An aggregate of your own over attributes of type `T`: a commutative monoid, with a map before
@@ -217,11 +217,11 @@ functions! {
         join((later, more)) { *count += more; join_sums::<T>(running, later) }
         result { (*count > 0).then(|| T::mean(running, *count)) }
     }
-    impl[T: Summable] Range<T>: T => T::Sum {
+    impl[T: Ranged] Range<T>: T => T::Range {
         state(least: Option<T>, greatest: Option<T>);
         add(value) { keep_best(least, value, T::lt); keep_best(greatest, value, T::gt); }
         join((low, high)) { join_best(least, low, T::lt) && join_best(greatest, high, T::gt) }
-        result { Some(T::range(least.as_ref()?, greatest.as_ref()?)) }
+        result { Some(T::between(least.as_ref()?, greatest.as_ref()?)) }
     }
     impl[T: Clone + PartialOrd] Min<T>: T => T {
         state(least: Option<T>, _: ());

@@ -3,7 +3,7 @@
 use core::hash::Hash;
 
 use super::aggregate::Aggregate;
-use super::summable::Summable;
+use super::summable::{Ranged, Summable};
 use super::time::Timestamp;
 
 /// `T`, unless the constant `CHECK` has an error.
@@ -35,6 +35,10 @@ pub const fn is_ordered<T: PartialOrd>() -> usize {
 }
 
 pub const fn is_summable<T: Summable>() -> usize {
+    0
+}
+
+pub const fn has_range<T: Ranged>() -> usize {
     0
 }
 

@@ -4,10 +4,11 @@ use core::time::Duration;
 
 /// A type that `sum`, `avg` and `range` accept. Implement it for a decimal or a unit of your own.
 ///
-/// Integers, floats and `Duration` have it. The mean of durations is in seconds.
+/// Integers, floats and `Duration` have it, as do the durations of `chrono`, `jiff` and `time` and the
+/// `Decimal` of `rust_decimal` with their features. The mean of durations is in seconds.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be summed",
-    note = "`sum`, `avg` and `range` need a number, a `Duration`, or a type that implements `acel::Summable`"
+    note = "`sum` and `avg` need a number, a duration, or a type that implements `acel::Summable`; the features `rust_decimal`, `chrono`, `jiff` and `time` admit those crates' types"
 )]
 pub trait Summable: Clone + PartialOrd {
     /// The result of `sum` and `range`.
@@ -146,27 +147,75 @@ macro_rules! floats {
 }
 floats!(f32, f64);
 
-impl Summable for Duration {
-    type Sum = Self;
-    type Running = Self;
+/// Types whose sum is of the same type.
+macro_rules! closed {
+    ($type:ty, |$sum:ident| $float:expr, $add:expr, $subtract:expr) => {
+        impl Summable for $type {
+            type Sum = Self;
+            type Running = Self;
 
-    fn add_to(&self, running: &mut Self) {
-        *running = running.saturating_add(*self);
-    }
+            #[inline]
+            fn add_to(&self, running: &mut Self) {
+                *running = $add(*running, *self);
+            }
 
-    fn sum(running: &Self) -> Self {
-        *running
-    }
+            #[inline]
+            fn sum(running: &Self) -> Self {
+                *running
+            }
 
-    fn mean(running: &Self, count: u64) -> f64 {
-        running.as_secs_f64() / count as f64
-    }
+            fn mean($sum: &Self, count: u64) -> f64 {
+                $float / count as f64
+            }
 
-    fn range(least: &Self, greatest: &Self) -> Self {
-        greatest.saturating_sub(*least)
-    }
+            fn range(least: &Self, greatest: &Self) -> Self {
+                $subtract(*greatest, *least)
+            }
 
-    fn combine(left: &Self, right: &Self) -> Option<Self> {
-        Some(left.saturating_add(*right))
+            #[inline]
+            fn combine(left: &Self, right: &Self) -> Option<Self> {
+                Some($add(*left, *right))
+            }
+        }
+    };
+}
+closed!(Duration, |sum| sum.as_secs_f64(), Self::saturating_add, Self::saturating_sub);
+#[cfg(feature = "jiff")]
+closed!(jiff::SignedDuration, |sum| sum.as_secs_f64(), Self::saturating_add, Self::saturating_sub);
+#[cfg(feature = "time")]
+closed!(time::Duration, |sum| sum.as_seconds_f64(), Self::saturating_add, Self::saturating_sub);
+#[cfg(feature = "rust_decimal")]
+closed!(
+    rust_decimal::Decimal,
+    |sum| f64::try_from(*sum).unwrap_or(f64::NAN),
+    Self::saturating_add,
+    Self::saturating_sub
+);
+#[cfg(feature = "chrono")]
+closed!(
+    chrono::TimeDelta,
+    |sum| sum.num_seconds() as f64 + f64::from(sum.subsec_nanos()) / 1e9,
+    |left: Self, right| left.checked_add(&right).unwrap_or(if right < Self::zero() { Self::MIN } else { Self::MAX }),
+    |greatest: Self, least| greatest.checked_sub(&least).unwrap_or(Self::MAX)
+);
+
+/// A type that `range` accepts: one that can be summed, or a point in time.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no `range`",
+    note = "`range` needs a number, a duration, a timestamp, or a type that implements `acel::Summable`"
+)]
+pub trait Ranged: Clone + PartialOrd {
+    type Range: Clone + PartialEq;
+
+    fn between(least: &Self, greatest: &Self) -> Self::Range;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Summable> Ranged for T {
+    type Range = T::Sum;
+
+    #[inline]
+    fn between(least: &T, greatest: &T) -> T::Sum {
+        T::range(least, greatest)
     }
 }

@@ -5,10 +5,10 @@ use core::time::Duration;
 /// A type that `#[acel(time)]` can mark.
 ///
 /// Integers, floats and `Duration` are timestamps, as are `SystemTime` and `Instant` with `std`,
-/// and the dates and times of `chrono` and `jiff` with their features.
+/// and the dates and times of `chrono`, `jiff` and `time` with their features.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a timestamp",
-    note = "use a number, `Duration`, `SystemTime` or `Instant`; enable the `chrono` or `jiff` feature for their types; or implement `acel::Timestamp`"
+    note = "use a number, `Duration`, `SystemTime` or `Instant`; enable the `chrono`, `jiff` or `time` feature for their types; or implement `acel::Timestamp`"
 )]
 pub trait Timestamp: Copy + PartialOrd {
     /// The distance between two timestamps. Its default is zero.
@@ -69,25 +69,32 @@ impl Timestamp for Duration {
     }
 }
 
-#[cfg(feature = "std")]
-impl Timestamp for std::time::SystemTime {
-    type Span = Duration;
+/// Points in time, by the span from one to a later one, which is also their `range`.
+#[allow(unused_macros, reason = "every use is behind a feature")]
+macro_rules! points {
+    ($([$($generics:tt)*] $time:ty),* => |$start:ident, $later:ident| -> $span:ty $distance:block) => {$(
+        impl<$($generics)*> $crate::attribute::summable::Ranged for $time {
+            type Range = $span;
 
-    #[inline]
-    fn reaches(self, later: Self, span: Duration) -> bool {
-        later.duration_since(self).unwrap_or_default() <= span
-    }
+            #[inline]
+            fn between(&$start: &Self, &$later: &Self) -> $span $distance
+        }
+
+        impl<$($generics)*> Timestamp for $time {
+            type Span = $span;
+
+            #[inline]
+            fn reaches(self, later: Self, span: $span) -> bool {
+                $crate::attribute::summable::Ranged::between(&self, &later) <= span
+            }
+        }
+    )*};
 }
 
 #[cfg(feature = "std")]
-impl Timestamp for std::time::Instant {
-    type Span = Duration;
-
-    #[inline]
-    fn reaches(self, later: Self, span: Duration) -> bool {
-        later.saturating_duration_since(self) <= span
-    }
-}
+points!([] std::time::SystemTime => |start, later| -> Duration { later.duration_since(start).unwrap_or_default() });
+#[cfg(feature = "std")]
+points!([] std::time::Instant => |start, later| -> Duration { later.saturating_duration_since(start) });
 
 #[cfg(feature = "chrono")]
 mod chrono_times {
@@ -95,19 +102,9 @@ mod chrono_times {
 
     use super::{Duration, IntoSpan, Timestamp};
 
-    macro_rules! times {
-        ($([$($generics:tt)*] $time:ty),*) => {$(
-            impl<$($generics)*> Timestamp for $time {
-                type Span = Duration;
-
-                #[inline]
-                fn reaches(self, later: Self, span: Duration) -> bool {
-                    later.signed_duration_since(self).to_std().unwrap_or_default() <= span
-                }
-            }
-        )*};
-    }
-    times!([Zone: TimeZone<Offset: Copy>] DateTime<Zone>, [] NaiveDateTime, [] NaiveDate);
+    points!([Zone: TimeZone<Offset: Copy>] DateTime<Zone>, [] NaiveDateTime, [] NaiveDate => |start, later| -> Duration {
+        later.signed_duration_since(start).to_std().unwrap_or_default()
+    });
 
     impl IntoSpan<Duration> for TimeDelta {
         fn into_span(self) -> Option<Duration> {
@@ -122,19 +119,9 @@ mod jiff_times {
 
     use super::{Duration, IntoSpan, Timestamp};
 
-    macro_rules! times {
-        ($($time:ty),*) => {$(
-            impl Timestamp for $time {
-                type Span = Duration;
-
-                #[inline]
-                fn reaches(self, later: Self, span: Duration) -> bool {
-                    later.duration_since(self).unsigned_abs() <= span
-                }
-            }
-        )*};
-    }
-    times!(jiff::Timestamp, civil::DateTime, civil::Date);
+    points!([] jiff::Timestamp, [] civil::DateTime, [] civil::Date => |start, later| -> Duration {
+        later.duration_since(start).unsigned_abs()
+    });
 
     impl IntoSpan<Duration> for SignedDuration {
         fn into_span(self) -> Option<Duration> {
@@ -146,6 +133,29 @@ mod jiff_times {
     impl IntoSpan<Duration> for Span {
         fn into_span(self) -> Option<Duration> {
             self.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok()
+        }
+    }
+}
+
+#[cfg(feature = "time")]
+mod time_times {
+    use time::{Date, OffsetDateTime, PrimitiveDateTime, UtcDateTime};
+
+    use super::{Duration, IntoSpan, Timestamp};
+
+    points!([] OffsetDateTime, [] UtcDateTime, [] PrimitiveDateTime, [] Date => |start, later| -> time::Duration {
+        later - start
+    });
+
+    impl IntoSpan<time::Duration> for Duration {
+        fn into_span(self) -> Option<time::Duration> {
+            Some(self.try_into().unwrap_or(time::Duration::MAX))
+        }
+    }
+
+    impl IntoSpan<Duration> for time::Duration {
+        fn into_span(self) -> Option<Duration> {
+            self.try_into().ok()
         }
     }
 }

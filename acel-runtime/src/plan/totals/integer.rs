@@ -24,7 +24,7 @@ enum Repr {
 impl Integer {
     pub(super) const ONE: Self = Self(Repr::Small(1));
 
-    fn to_big(&self) -> BigInt {
+    pub(super) fn to_big(&self) -> BigInt {
         match &self.0 {
             Repr::Small(value) => BigInt::from(*value),
             Repr::Big(value) => BigInt::clone(value),

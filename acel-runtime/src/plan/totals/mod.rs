@@ -7,6 +7,8 @@
 pub mod by_frontier;
 pub mod by_table;
 mod counter;
+#[cfg(feature = "rust_decimal")]
+mod decimal;
 mod integer;
 mod rows;
 mod scaled;

@@ -9,7 +9,7 @@ use crate::query::window::{Clock, Moment, Reads, Timed, Window};
 /// A timestamp with a zero, from which windows are counted.
 #[diagnostic::on_unimplemented(
     message = "`WINDOW` cannot tile `{Self}`, which has no fixed zero",
-    note = "use a number, `Duration`, `SystemTime`, or a UTC time of `chrono` or `jiff`; or count in `EVENTS`"
+    note = "use a number, `Duration`, `SystemTime`, or a UTC time of `chrono`, `jiff` or `time`; or count in `EVENTS`"
 )]
 pub trait Tiled: Timestamp {
     /// The number of the earliest window that there is.
@@ -93,6 +93,28 @@ mod chrono_times {
 
 #[cfg(feature = "jiff")]
 ticking!(i128::MIN, |time| time.as_nanosecond(), |span| wide(span.as_nanos()), |ticks| Self::from_nanosecond(ticks).unwrap_or(Self::MIN); jiff::Timestamp);
+
+#[cfg(feature = "time")]
+mod time_times {
+    use time::{OffsetDateTime, PrimitiveDateTime, UtcDateTime};
+
+    use super::Tiled;
+
+    fn utc(ticks: i128) -> UtcDateTime {
+        let nearest = if ticks < 0 { UtcDateTime::MIN } else { UtcDateTime::MAX };
+        UtcDateTime::from_unix_timestamp_nanos(ticks).unwrap_or(nearest)
+    }
+
+    ticking!(i128::MIN, |time| time.unix_timestamp_nanos(), |span| span.whole_nanoseconds(), |ticks| utc(ticks).into(); OffsetDateTime);
+    ticking!(i128::MIN, |time| time.unix_timestamp_nanos(), |span| span.whole_nanoseconds(), |ticks| utc(ticks); UtcDateTime);
+    ticking!(
+        i128::MIN,
+        |time| time.assume_utc().unix_timestamp_nanos(),
+        |span| span.whole_nanoseconds(),
+        |ticks| Self::new(utc(ticks).date(), utc(ticks).time());
+        PrimitiveDateTime
+    );
+}
 
 macro_rules! floats {
     ($($float:ty),*) => {$(

@@ -3,7 +3,7 @@
 use super::integer::Integer;
 use super::scaled::Scaled;
 use crate::attribute::aggregate::keep_best;
-use crate::attribute::summable::Summable;
+use crate::attribute::summable::Ranged;
 
 /// A figure over the bags of a set of paths. Its default is the figure of empty bags.
 pub trait Tally: Clone + Default {
@@ -86,11 +86,11 @@ impl<T: Tally> Weight<T> {
 /// A number that `TOTAL` can sum.
 #[diagnostic::on_unimplemented(
     message = "`TOTAL` cannot sum `{Self}`",
-    note = "`sum` and `avg` in totals need integers or floats"
+    note = "`sum` and `avg` in totals need integers, floats, or decimals with the feature `rust_decimal`"
 )]
 pub trait Amount {
     type Exact: Exact;
-    /// [`Integer`] or `f64`.
+    /// [`Integer`], `f64` or a decimal.
     type Total;
 
     fn exact(&self) -> Self::Exact;
@@ -245,11 +245,11 @@ impl<T: Clone + PartialOrd> Extremes<T> {
         self.greatest.clone().filter(|_| !self.null)
     }
 
-    pub fn range(&self) -> Option<T::Sum>
+    pub fn range(&self) -> Option<T::Range>
     where
-        T: Summable,
+        T: Ranged,
     {
-        Some(T::range(&self.min()?, &self.max()?))
+        Some(T::between(&self.min()?, &self.max()?))
     }
 }
 

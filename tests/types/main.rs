@@ -1,0 +1,3 @@
+//! Event types as programs already have them.
+
+mod foreign;
