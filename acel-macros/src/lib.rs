@@ -30,8 +30,11 @@ use proc_macro::TokenStream;
 /// |---|---|---|
 /// | `#[acel(time)]` | a field | marks the timestamp, which every variant must then have |
 /// | `#[acel(skip)]` | a field | hides it from queries |
-/// | `#[acel(name: Type, …)]` | a variant that wraps a struct | lists the struct's fields that are attributes |
-/// | `#[acel(…, time = name)]` | the same | says which of them is the timestamp |
+/// | `#[acel(rename = name)]` | a field | gives the attribute another name |
+/// | `#[acel(flatten)]` | a field whose type derives `Event` | adds a struct's attributes, or takes an enum's event types |
+/// | `#[acel(name: Type = a.b)]` | a struct or a variant | exposes a nested field, or the value of an expression over the fields |
+/// | `#[acel(name: Type, …)]` | a variant that wraps a struct | lists the attributes, if that struct does not derive `Event` |
+/// | `#[acel(…, time = name)]` | the same two | says which of those is the timestamp |
 #[proc_macro_derive(Event, attributes(acel))]
 pub fn derive_event(input: TokenStream) -> TokenStream {
     derive::expand(input.into()).into()
@@ -51,7 +54,9 @@ pub fn compile(input: TokenStream) -> TokenStream {
 
 fn expand(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
     match syntax::request(input) {
-        Ok((schema, header)) => stages(&schema, &header).unwrap_or_else(|error| emit::stub(&header, error)),
+        Ok((header, schema)) => {
+            schema.and_then(|schema| stages(&schema, &header)).unwrap_or_else(|error| emit::stub(&header, error))
+        }
         Err(error) => error.into_compile_error(),
     }
 }

@@ -3,7 +3,7 @@
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 
-const SCHEMA: &str = "events\tEv\nfield\tt\tu64\tfalse\nfield\tx\ti32\tfalse\nfield\ts\tString\ttrue\nvariant\tA\t0\t1\t2\nvariant\tB\t0\t1\nvariant\tC\t0\ntime\t0\n";
+const SCHEMA: &str = "enum\tEv\nattribute\tt\tu64\nattribute\tx\ti32\nattribute\ts\tString\toptional\nshape\tA\t0\t1\t2\nshape\tB\t0\t1\nshape\tC\t0\ntime\t0\n";
 
 const QUERIES: [&str; 9] = [
     "query Q<Ev>(n: i32) { AGG M[u <- sum(B.x), c <- count(X)] (A AS X ; B+ : C? FILTER B[x > n && !is_null(X.s)]) FILTER M[c > 2] WITHIN 5 }",

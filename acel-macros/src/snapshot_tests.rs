@@ -3,7 +3,8 @@
 use expect_test::expect_file;
 use quote::quote;
 
-const SCHEMA: &str = "events\tEv\nfield\tid\tu32\tfalse\nfield\tprice\tu32\tfalse\nvariant\tA\t0\t1\nvariant\tB\t0\t1\nvariant\tC\t0\t1\n";
+const SCHEMA: &str =
+    "enum\tEv\nattribute\tid\tu32\nattribute\tprice\tu32\nshape\tA\t0\t1\nshape\tB\t0\t1\nshape\tC\t0\t1\n";
 
 /// The block that is particular to the query. The types beside it look the same for all.
 fn code(body: &str) -> String {

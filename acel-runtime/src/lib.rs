@@ -39,6 +39,7 @@ mod query;
 pub mod __private;
 
 pub use attribute::aggregate::Aggregate;
+pub use attribute::event::Event;
 pub use attribute::heap_size::HeapSize;
 pub use attribute::summable::Summable;
 pub use attribute::time::{NoTime, Timestamp};

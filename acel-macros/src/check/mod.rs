@@ -32,9 +32,6 @@ use crate::suggest::advice;
 use crate::syntax::{self, Name, Source, Strategy};
 
 pub fn check<'a>(schema: &'a Schema, source: &Source) -> Result<Query<'a>> {
-    if schema.variants.is_empty() {
-        return Err(Error::new(source.span, REPORTED));
-    }
     let mut checker = Checker {
         symbols: Symbols {
             schema,
@@ -100,9 +97,6 @@ pub fn all_of(errors: impl IntoIterator<Item = Error>) -> Result<()> {
     });
     combined.map_or(Ok(()), Err)
 }
-
-/// The message of a query whose event type has a mistake of its own.
-pub const REPORTED: &str = "the event type has an error";
 
 pub struct Checker<'a> {
     symbols: Symbols<'a>,

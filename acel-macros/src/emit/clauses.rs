@@ -107,7 +107,7 @@ impl Emitter<'_> {
         };
         let (row, found) = (public_name(self.header, "Row"), public_name(self.header, "Match"));
         let found = if matches!(self.plan, Plan::Totals(_)) { quote!(#row) } else { quote!(#found<'a>) };
-        let read_time = if schema.time.is_some() { quote!(*event.__acel_time()) } else { quote!(#rt::NO_TIME) };
+        let read_time = if schema.time.is_some() { quote!(event.__acel_stamp().0) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
         let route: Vec<_> = clauses.partition.iter().map(|key| self.hash(&self.read_key(key))).collect();

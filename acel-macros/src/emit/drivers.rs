@@ -1,11 +1,12 @@
 //! What drivers need to know of whole events, and of the parameters.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::Emitter;
 use super::timing::span_name;
 use crate::check::Value;
+use crate::schema::FieldId;
 
 impl Emitter<'_> {
     pub(super) fn fingerprint(&self) -> TokenStream {
@@ -29,12 +30,15 @@ impl Emitter<'_> {
     /// It comes last, when all the attributes that the query reads are known.
     pub(super) fn whole_event(&self) -> TokenStream {
         let (rt, event, symbols) = (&self.rt, &self.header.event, &self.query.symbols);
-        let getter = |field: usize| format_ident!("__acel_get_{field}");
-        let owners = (0..symbols.schema.fields.len()).filter(|&field| !symbols.ty(&Value::Field(field)).is_primitive());
-        let field_bytes = owners.map(getter).map(|getter| self.heap_bytes(&quote!(event.#getter())));
+        let is_owner = |&field: &FieldId| {
+            !symbols.ty(&Value::Field(field)).is_primitive() && !symbols.schema.fields[field].is_computed
+        };
+        let owners = (0..symbols.schema.fields.len()).filter(is_owner);
+        let field_bytes = owners.map(|field| self.heap_bytes(&self.get(&quote!(event), field)));
         let own_bytes = self.heap_bytes(&quote!(#rt::Some(event)));
-        let getters: Vec<_> = self.fields_read.borrow().iter().copied().map(getter).collect();
-        let same_time = symbols.time.is_some().then(|| quote!(&&left.__acel_time() == right.__acel_time()));
+        let [lefts, rights] = [quote!(left), quote!(right)]
+            .map(|side| self.fields_read.borrow().iter().map(|&field| self.get(&side, field)).collect::<Vec<_>>());
+        let same_time = symbols.time.is_some().then(|| quote!(&&left.__acel_stamp() == right.__acel_stamp()));
         quote! {
             #[inline]
             fn event_bytes(event: &#event) -> usize {
@@ -43,7 +47,7 @@ impl Emitter<'_> {
             #[inline]
             fn is_alike(left: &#event, right: &#event) -> bool {
                 left.__acel_kind() == right.__acel_kind() #same_time
-                    #(&& (&&#rt::Probe(left.#getters())).may_be_same(right.#getters()))*
+                    #(&& (&&#rt::Probe(#lefts)).may_be_same(#rights))*
             }
         }
     }

@@ -86,6 +86,12 @@ impl Emitter<'_> {
             Fold::Count => (quote!(()), quote!(#rt::None #(.or(#reads.map(|_| &())))*)),
             _ => (self.ty(&call.input), quote!(#rt::None #(.or(#reads))*)),
         };
+        let is_computed = |value: &Value| matches!(*value, Value::Field(id) if self.query.symbols.schema.fields.get(id).is_some_and(|field| field.is_computed));
+        let given = if values.iter().any(is_computed) {
+            quote!(let input: #rt::Option<#input> = #read.cloned(); input)
+        } else {
+            quote!(let input: #rt::Option<&#input> = #read; input)
+        };
         let (output, ignores_nulls) = (self.ty(&call.output()), call.ignores_nulls);
         let is_exact = call.input.is_integer() && !call.input.is("i128") && !call.input.is("u128");
         let nulls = if ignores_nulls { quote!(#rt::Ignored) } else { quote!(bool) };
@@ -133,7 +139,9 @@ impl Emitter<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn is_source(parameters: &#parameters, event: &#event) -> bool { #is_source }
                 #[cfg_attr(not(debug_assertions), inline(always))]
-                fn input<'a>(event: &'a #event) -> #rt::Option<&'a #input> { #read }
+                fn input(event: &#event) -> #rt::Option<impl ::core::borrow::Borrow<#input>> { #given }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn kept_input(event: &#event) -> #rt::Option<#input> { #read.cloned() }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn give(event: &mut #event, value: #rt::Option<#output>) { event.derived.#field = value; }
                 #[cfg_attr(not(debug_assertions), inline(always))]

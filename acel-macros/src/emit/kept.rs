@@ -58,9 +58,9 @@ impl Emitter<'_> {
                 reads.push(quote!(#name: #read.copied().unwrap_or_default()));
             } else {
                 let is_kind = self.is_kind(&kinds);
-                let value = quote!(if #is_kind { #read } else { #rt::None });
+                let value = quote!(#read.filter(|_| #is_kind));
                 fields.push(quote!(#name: #rt::Option<#ty>));
-                reads.push(quote!(#name: (#value).cloned()));
+                reads.push(quote!(#name: #value.cloned()));
                 wanted_bytes.push(self.heap_bytes(&value));
                 owned_bytes.push(self.heap_bytes(&quote!(data.#name.as_ref())));
             }

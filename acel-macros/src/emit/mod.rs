@@ -30,10 +30,10 @@ use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
 use crate::automaton::Program;
-use crate::check::{Bound, Form, Query, REPORTED, RegisterId, Requirement, Ty, Warning};
+use crate::check::{Bound, Form, Query, RegisterId, Requirement, Ty, Warning};
 use crate::explain::Explanation;
 use crate::plan::Plan;
-use crate::schema::FieldId;
+use crate::schema::{FieldId, REPORTED};
 use crate::syntax::{Header, Source};
 
 /// Sends each query to the macro that has its event type's schema.
@@ -181,7 +181,10 @@ impl Emitter<'_> {
         let (rt, event) = (&self.rt, &self.header.event);
         match &ty.form {
             Form::Primitive => format_ident!("{}", ty.to_string()).into_token_stream(),
-            Form::Field(id) => quote!(#rt::Attribute<#event, #id>),
+            Form::Field(id) => {
+                let steps = self.query.symbols.schema.fields[*id].getters[0].0.iter();
+                steps.fold(event.clone(), |whole, step| quote!(#rt::Attribute<#whole, #step>))
+            }
             Form::Written(ty) => ty.into_token_stream(),
             Form::SumOf(input) => {
                 let input = self.ty(input);

@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use super::{Emitter, number};
 use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
 use crate::check::{Call, Fold, Function, Holds, RegisterId, Supplier, Value};
-use crate::schema::FieldId;
+use crate::schema::{FieldId, Getter};
 
 /// The most distinct values that a register holds without an allocator.
 const MOST_INLINE_VALUES: u64 = 33;
@@ -59,18 +59,29 @@ impl<'a> Emitter<'a> {
     pub(super) fn read(&self, field: FieldId) -> TokenStream {
         let Some(extra) = self.query.symbols.extra(field) else {
             self.fields_read.borrow_mut().insert(field);
-            let getter = format_ident!("__acel_get_{field}");
-            return quote!(event.#getter());
+            return self.get(&quote!(event), field);
         };
         let rt = &self.rt;
         match extra.supplier {
-            Supplier::Time => quote!(#rt::Some(event.__acel_time())),
+            Supplier::Time => quote!(#rt::Some(&event.__acel_stamp().0)),
             Supplier::Position => quote!(#rt::Some(&event.derived.position)),
             Supplier::Derivation(id) => {
                 let name = format_ident!("d{id}");
                 quote!(event.derived.#name.as_ref())
             }
         }
+    }
+
+    /// One of an event's own attributes. If it is computed, the reference is to a temporary.
+    pub(super) fn get(&self, event: &TokenStream, field: FieldId) -> TokenStream {
+        let field = &self.query.symbols.schema.fields[field];
+        let mut ways = field.getters.iter().map(|Getter(steps)| {
+            let mut getters = steps.iter().map(|step| format_ident!("__acel_get_{step}"));
+            let first = getters.next();
+            quote!(#event.#first() #(.and_then(|part| part.#getters()))*)
+        });
+        let (first, lend) = (ways.next(), field.is_computed.then(|| quote!(.as_ref())));
+        quote!(#first #(.or_else(|| #ways))* #lend)
     }
 
     pub(super) fn is_kind(&self, kinds: &Kinds) -> TokenStream {

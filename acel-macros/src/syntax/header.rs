@@ -8,7 +8,8 @@ use syn::{Attribute, Error, LitStr, Result, Token, Type};
 use super::cursor::{Cursor, check_nesting};
 use super::narrow::narrow;
 use super::{Header, Lint, Name, Options, Pattern, Source, clauses, formula, written};
-use crate::schema::Schema;
+use crate::schema::declaration::Declaration;
+use crate::schema::{Flaw, REPORTED, Schema, compose};
 
 /// The queries of one `acel!`, up to the first whose header is wrong.
 pub fn split(input: TokenStream) -> Vec<Result<Header>> {
@@ -21,13 +22,23 @@ pub fn split(input: TokenStream) -> Vec<Result<Header>> {
     headers
 }
 
-/// A schema, and the query that asked for it.
-pub fn request(input: TokenStream) -> Result<(Schema, Header)> {
-    let mut tokens = input.into_iter();
-    let text: LitStr = syn::parse2(tokens.next().into_iter().collect())?;
+/// The query that asked for a schema, and that schema.
+pub fn request(input: TokenStream) -> Result<(Header, Result<Schema>)> {
+    let mut tokens = input.into_iter().peekable();
+    let mut declarations = Vec::new();
+    while let Some(text) = tokens.peek().and_then(|token| syn::parse2::<LitStr>(token.clone().into()).ok()) {
+        declarations.push(Declaration::read(&text.value()));
+        tokens.next();
+    }
     let mismatch = || Error::new(Span::call_site(), "the event type was derived with another version of acel");
     let header = split(tokens.collect()).pop().ok_or_else(mismatch)??;
-    Ok((Schema::read(&text.value()).ok_or_else(mismatch)?, header))
+    // Each relay puts its declarations in front.
+    let schema = compose(&mut declarations.into_iter().rev().map_while(|read| read)).map_err(|flaw| match flaw {
+        Flaw::Reported => Error::new(header.name.span, REPORTED),
+        Flaw::Mismatch => mismatch(),
+        Flaw::Conflict(message) => Error::new_spanned(&header.event, message),
+    });
+    Ok((header, schema))
 }
 
 fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {

@@ -2,6 +2,7 @@
 
 pub mod aggregate;
 pub mod distinct;
+pub mod event;
 pub mod heap_size;
 pub mod requirement;
 pub mod seed;

@@ -11,7 +11,8 @@ pub type Checked<T, const CHECK: usize> = <[T; CHECK] as IntoIterator>::Item;
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a key",
-    note = "`PARTITION BY` needs a number, or a type that is `Hash` and `PartialEq`"
+    note = "`PARTITION BY` needs a number, or a type that is `Hash` and `PartialEq`",
+    note = "for a type of another crate, expose a value that you make of it, as in `#[acel(id: u64 = id.to_bits())]` on the struct or variant"
 )]
 pub trait Hashable {}
 

@@ -8,7 +8,8 @@ use core::time::Duration;
 /// `Decimal` of `rust_decimal` with their features. The mean of durations is in seconds.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be summed",
-    note = "`sum` and `avg` need a number, a duration, or a type that implements `acel::Summable`; the features `rust_decimal`, `chrono`, `jiff` and `time` admit those crates' types"
+    note = "`sum` and `avg` need a number, a duration, or a type that implements `acel::Summable`; the features `rust_decimal`, `chrono`, `jiff` and `time` admit those crates' types",
+    note = "for a type of another crate, expose a value that you make of it, as in `#[acel(amount: i64 = amount.cents())]` on the struct or variant"
 )]
 pub trait Summable: Clone + PartialOrd {
     /// The result of `sum` and `range`.
@@ -202,7 +203,8 @@ closed!(
 /// A type that `range` accepts: one that can be summed, or a point in time.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no `range`",
-    note = "`range` needs a number, a duration, a timestamp, or a type that implements `acel::Summable`"
+    note = "`range` needs a number, a duration, a timestamp, or a type that implements `acel::Summable`",
+    note = "for a type of another crate, expose a value that you make of it, as in `#[acel(amount: i64 = amount.cents())]` on the struct or variant"
 )]
 pub trait Ranged: Clone + PartialOrd {
     type Range: Clone + PartialEq;

@@ -8,7 +8,8 @@ use core::time::Duration;
 /// and the dates and times of `chrono`, `jiff` and `time` with their features.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a timestamp",
-    note = "use a number, `Duration`, `SystemTime` or `Instant`; enable the `chrono`, `jiff` or `time` feature for their types; or implement `acel::Timestamp`"
+    note = "use a number, `Duration`, `SystemTime` or `Instant`; enable the `chrono`, `jiff` or `time` feature for their types; or implement `acel::Timestamp`",
+    note = "for a type of another crate, expose a value that you make of it, as in `#[acel(at: u64 = at.as_millis())]` on the struct or variant"
 )]
 pub trait Timestamp: Copy + PartialOrd {
     /// The distance between two timestamps. Its default is zero.

@@ -3,6 +3,7 @@
 //! The queues are linked lists in one pool, so no key allocates. What is made of the sources is up
 //! to a [`Summary`].
 
+use core::borrow::Borrow;
 use core::marker::PhantomData;
 
 use super::{Each, Lets, Reading, Role};
@@ -41,7 +42,8 @@ pub trait Derivation: Copy + 'static {
     const IS_CHAINED: bool;
 
     fn is_source(parameters: &Parameters<Self>, event: &Enriched<'_, Self::Query>) -> bool;
-    fn input<'a>(event: &'a Enriched<'_, Self::Query>) -> Option<&'a Self::Input>;
+    fn input(event: &Enriched<'_, Self::Query>) -> Option<impl Borrow<Self::Input>>;
+    fn kept_input(event: &Enriched<'_, Self::Query>) -> Option<Self::Input>;
     fn give(event: &mut Enriched<'_, Self::Query>, value: Option<<Self::Summary as Summary<Self>>::Output>);
     /// Whether `OVER` still covers a source.
     fn covers(parameters: &Parameters<Self>, then: Time<Self::Query>, now: Time<Self::Query>) -> bool;
@@ -298,11 +300,13 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         if covered.first != NIL {
             reading.trace.since = reading.trace.since.min(self.sources.pool[covered.first].since);
         }
-        let own = is_source.then(|| D::input(reading.event));
+        let input = if is_source { D::input(reading.event) } else { None };
+        let own = is_source.then_some(input.as_ref().map(Borrow::borrow));
         // A fold that owns something takes room for every source, whatever its input.
         let owns = is_source && core::mem::needs_drop::<D::Summary>();
         let heap_bytes = D::heap_bytes(own.flatten()) + usize::from(owns);
         let (value, finding) = D::Summary::look(&mut self.sources, queue, covered, own, reach);
+        drop(input);
         D::give(reading.event, value);
 
         let dropped = covered.skipped + u32::from(is_source && queue.len - covered.skipped == reach.0);
@@ -362,7 +366,7 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         budget: &mut Budget,
     ) {
         let source = || {
-            let input = D::input(event).cloned();
+            let input = D::kept_input(event);
             Source { at: tick.at, since: draft.since, time: tick.time, input, ..Source::default() }
         };
         if !D::Summary::COUNTS_ITSELF && draft.is_source && queue.len == 1 && draft.dropped == 1 {

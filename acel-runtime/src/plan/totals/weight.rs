@@ -86,7 +86,8 @@ impl<T: Tally> Weight<T> {
 /// A number that `TOTAL` can sum.
 #[diagnostic::on_unimplemented(
     message = "`TOTAL` cannot sum `{Self}`",
-    note = "`sum` and `avg` in totals need integers, floats, or decimals with the feature `rust_decimal`"
+    note = "`sum` and `avg` in totals need integers, floats, or decimals with the feature `rust_decimal`",
+    note = "for another type, expose a number that you make of it, as in `#[acel(amount: i64 = amount.cents())]` on the struct or variant"
 )]
 pub trait Amount {
     type Exact: Exact;
