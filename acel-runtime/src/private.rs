@@ -1,7 +1,7 @@
 //! What generated code calls. None of it is public API.
 
 #[cfg(feature = "alloc")]
-pub use alloc::vec::Vec;
+pub use alloc::{borrow::Cow, vec::Vec};
 pub use core::clone::Clone;
 pub use core::default::Default;
 pub use core::ops::ControlFlow;
@@ -19,6 +19,7 @@ pub use crate::attribute::aggregate::{Avg, Count, Custom, First, Fold, Ignored, 
 pub use crate::attribute::distinct::ManyDistinct;
 pub use crate::attribute::distinct::{FewDistinct, count_distinct};
 pub use crate::attribute::heap_size::{WeighAll, WeighItems, WeighNothing};
+pub use crate::attribute::lent::{Keep, Kept, Lends, lend};
 pub use crate::attribute::requirement::*;
 pub use crate::attribute::summable::Ranged;
 pub use crate::attribute::time::NO_TIME;
@@ -72,10 +73,10 @@ pub type Attribute<E, const N: usize> = <<E as core::ops::BitXor<[(); N]>>::Outp
 pub struct Nothing {}
 
 pub trait Phantom {
-    type Type;
+    type Type: ?Sized;
 }
 
-impl<T> Phantom for core::marker::PhantomData<T> {
+impl<T: ?Sized> Phantom for core::marker::PhantomData<T> {
     type Type = T;
 }
 

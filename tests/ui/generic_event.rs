@@ -1,10 +1,20 @@
 #[derive(acel::Event)]
-struct Tick<'a> {
-    name: &'a str,
+struct Tick<T> {
+    price: T,
 }
 
-acel::acel! { query Q<Tick> { Tick ; Tick } }
+#[derive(acel::Event)]
+struct Line<'a> {
+    words: Vec<&'a str>,
+}
+
+#[derive(acel::Event)]
+enum Any<'a> {
+    Line(Line<'a>),
+}
+
+acel::acel! { query R<Any<'_>> { Line } }
 
 fn main() {
-    let _ = Q::new();
+    let _ = R::new();
 }

@@ -156,7 +156,7 @@ impl Checker<'_> {
             if let Some(other) = types.find(|other| *other != ty) {
                 self.error(
                     name.span,
-                    format!("`{text}` is `{ty}` in some event types and `{other}` in others; a key needs one type"),
+                    format!("`{text}` is `{ty}` in some event types and `{other}` in others; a key needs one type, which `#[acel({text}: Type = …)]` on a struct or variant can give it"),
                 );
             }
             // Hashing would fall back on a scan, which a partition must not do silently.

@@ -61,7 +61,13 @@ impl Symbols<'_> {
         match *value {
             Value::Field(field) | Value::Recent { field, .. } => match self.extra(field) {
                 Some(extra) => extra.ty.clone(),
-                None => Ty::new(&self.schema.fields[field].ty, Form::Field(field)),
+                None => {
+                    let declared = &self.schema.fields[field];
+                    Ty::new(
+                        &declared.ty,
+                        declared.lending.map_or(Form::Field(field), |lending| Form::Lent(field, lending)),
+                    )
+                }
             },
             Value::Register(id) | Value::Stored(id) | Value::OtherStored(id) | Value::Folded(id) => {
                 match &self.registers[id].holds {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::schema::FieldId;
+use crate::schema::{FieldId, Lending};
 
 const SIGNED: [&str; 6] = ["i8", "i16", "i32", "i64", "i128", "isize"];
 const UNSIGNED: [&str; 6] = ["u8", "u16", "u32", "u64", "u128", "usize"];
@@ -19,6 +19,8 @@ pub struct Ty {
 pub enum Form {
     Primitive,
     Field(FieldId),
+    /// An attribute that borrows. It is read by reference, and kept as a copy.
+    Lent(FieldId, Lending),
     Written(Box<syn::Type>),
     SumOf(Box<Ty>),
     RangeOf(Box<Ty>),
@@ -62,7 +64,7 @@ impl Ty {
 
     /// Whether the name alone shows that no value is unequal to itself, as NaN is.
     pub fn equals_itself(&self) -> bool {
-        self.is_integer() || ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name))
+        self.is_integer() || ["String", "&str", "&'static str", "bool", "char"].iter().any(|name| self.is(name))
     }
 
     /// Whether the name alone shows that any two values compare, unless one is NaN.
@@ -72,14 +74,24 @@ impl Ty {
 
     /// Whether the name alone shows that values cannot be added.
     pub fn is_surely_no_number(&self) -> bool {
-        ["String", "&'static str", "bool", "char"].iter().any(|name| self.is(name)) || self.name.starts_with("Vec<")
+        ["String", "&str", "&'static str", "bool", "char"].iter().any(|name| self.is(name))
+            || ["Vec<", "&["].iter().any(|start| self.name.starts_with(start))
     }
 
     /// Whether a match gives a value instead of a reference. Computed ones have nowhere to live.
     pub fn is_by_value(&self) -> bool {
         match &self.form {
             Form::Required(_, ty) => ty.is_by_value(),
-            form => !matches!(form, Form::Field(_) | Form::Written(_)),
+            form => !matches!(form, Form::Field(_) | Form::Lent(..) | Form::Written(_)),
+        }
+    }
+
+    /// The attribute whose type this is, if that borrows.
+    pub fn lent(&self) -> Option<(FieldId, Lending)> {
+        match &self.form {
+            Form::Required(_, ty) => ty.lent(),
+            Form::Lent(field, lending) => Some((*field, *lending)),
+            _ => None,
         }
     }
 

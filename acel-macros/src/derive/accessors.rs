@@ -8,7 +8,7 @@ use syn::{DeriveInput, Type};
 
 use super::exposure::Source;
 use super::shape::{Declared, Part, Shape};
-use super::types::{boxed, optional};
+use super::types::{boxed, lent, optional};
 use crate::schema::declaration::{self, Attribute, Declaration};
 use crate::syntax::type_name;
 
@@ -45,15 +45,17 @@ impl Shape {
 }
 
 impl Declared {
-    /// The type without its `Option`.
-    fn value_type(&self) -> &Type {
-        optional(&self.ty).unwrap_or(&self.ty)
-    }
-
     /// The attribute in an `Option`: a reference to a place, or else its value.
     fn read(&self) -> TokenStream {
         let (ty, Source { expression, is_place, may_fail, .. }) = (&self.ty, &self.source);
         let reference = is_place.then(|| quote_spanned!(expression.span()=> &));
+        if *is_place && lent(self.value_type()).is_some() {
+            let (inner, place) = (self.read_type(), quote!(#reference #expression));
+            return match optional(ty) {
+                Some(_) => quote!(::core::option::Option::as_deref(#place)),
+                None => quote!(let value: &#inner = #place; ::core::option::Option::Some(value)),
+            };
+        }
         match (optional(ty).is_some(), may_fail, is_place) {
             (false, ..) => {
                 quote!(let value: #reference #ty = #reference #expression; ::core::option::Option::Some(value))
@@ -82,7 +84,8 @@ impl Part {
 
 pub fn accessors(input: &DeriveInput, shapes: &[Shape]) -> (Declaration, TokenStream) {
     let is_enum = matches!(input.data, syn::Data::Enum(_));
-    let mut declaration = Declaration { name: input.ident.unraw().to_string(), is_enum, ..Declaration::default() };
+    let (name, lifetimes) = (input.ident.unraw().to_string(), input.generics.params.len());
+    let mut declaration = Declaration { name, is_enum, lifetimes, ..Declaration::default() };
     let mut getters = Vec::new();
     for shape in shapes {
         let attributes =
@@ -108,15 +111,17 @@ fn declare<'a>(
     declaration: &mut Declaration,
     getters: &mut Vec<Getter<'a>>,
 ) -> usize {
-    let ty = declared.value_type();
+    let (value, ty) = (declared.value_type(), declared.read_type());
+    let lending = lent(value).map(|(lending, _)| lending);
     let attribute = Attribute {
         name: declared.name.unraw().to_string(),
-        ty: type_name(ty),
+        ty: format!("{}{}", if lending.is_some() { "&" } else { "" }, type_name(ty)),
+        lending,
         is_optional: declared.is_optional(),
         is_computed: !declared.source.is_place,
     };
     let id = declaration.attributes.iter().position(|known| *known == attribute).unwrap_or_else(|| {
-        let output = if attribute.is_computed { quote!(#ty) } else { quote!(&#ty) };
+        let output = if attribute.is_computed { quote!(#value) } else { quote!(&#ty) };
         declaration.attributes.push(attribute);
         getters.push(Getter { ty, output, arms: TokenStream::new() });
         getters.len() - 1

@@ -4,12 +4,13 @@
 //! work them out. A *stamp* is `(timestamp,)`, or `()` where there is none. The runtime's `Event`
 //! is implemented for all types that give their name and stamp through two operators of `core`.
 
-use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::quote;
 use syn::DeriveInput;
 use syn::ext::IdentExt;
 
-use super::shape::{Part, Shape};
+use super::shape::Shape;
+use super::types::forever;
 
 /// The left operand of those operators, which the runtime calls `Asker`.
 fn asker() -> TokenStream {
@@ -43,8 +44,8 @@ impl Shape {
         (0..self.sure_parts().count()).map(|index| quote::format_ident!("part{index}")).collect()
     }
 
-    fn part_types(&self) -> Vec<&syn::Type> {
-        self.sure_parts().map(|part| &part.ty).collect()
+    fn part_types(&self) -> Vec<syn::Type> {
+        self.sure_parts().map(|part| forever(&part.ty)).collect()
     }
 
     /// Its own timestamp, or else that of the first part that has one.
@@ -59,15 +60,15 @@ impl Shape {
             return Stamp { ty: quote!((#ty,)), value: quote!((#value,)) };
         }
         let asker = asker();
-        let of_part = |(Part { ty, .. }, name): (&Part, syn::Ident)| Stamp {
+        let of_part = |(ty, name): (syn::Type, syn::Ident)| Stamp {
             ty: quote!(<#asker as ::core::ops::Shr<&'static #ty>>::Output),
-            value: quote!(<#ty>::__acel_stamp(#name)),
+            value: quote!(#name.__acel_stamp()),
         };
         let either = |Stamp { ty, value }: Stamp, Stamp { ty: other_type, value: other }: Stamp| Stamp {
             ty: quote!(<#ty as __Or<#other_type>>::Output),
             value: quote!(__Or::or(#value, #other)),
         };
-        let stamp = self.sure_parts().zip(self.part_names()).map(of_part).reduce(either);
+        let stamp = self.part_types().into_iter().zip(self.part_names()).map(of_part).reduce(either);
         stamp.unwrap_or(Stamp { ty: quote!(()), value: quote!(()) })
     }
 }
@@ -77,15 +78,28 @@ fn stamp(shapes: &[Shape]) -> Stamp {
     let Some(model) = timed.or_else(|| shapes.iter().find(|shape| shape.sure_parts().next().is_some())) else {
         return Stamp { ty: quote!(()), value: quote!(()) };
     };
+    let model = model.stamp().ty;
     let arm = |shape: &Shape| {
-        let value = shape.stamp().value;
+        let Stamp { ty, value } = shape.stamp();
         match shape.times().next() {
             Some(time) => shape.arm(&time.source, &value),
-            None => shape.with_parts(&quote_spanned!(shape.name.span()=> __Like::like(#value))),
+            None => {
+                let ty = located_at(ty, shape.name.span());
+                shape.with_parts(&quote!(<#ty as __Like<#model>>::like(#value)))
+            }
         }
     };
-    let arms = shapes.iter().map(arm);
-    Stamp { ty: model.stamp().ty, value: quote!(match self { #(#arms)* }) }
+    let arms: Vec<_> = shapes.iter().map(arm).collect();
+    Stamp { ty: model, value: quote!(match self { #(#arms)* }) }
+}
+
+/// Lets an error about these tokens point at the user's text.
+fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
+    let locate = |mut token: TokenTree| {
+        token.set_span(token.span().located_at(span));
+        token
+    };
+    tokens.into_iter().map(locate).collect()
 }
 
 pub fn identity(input: &DeriveInput, shapes: &[Shape]) -> TokenStream {
@@ -93,14 +107,13 @@ pub fn identity(input: &DeriveInput, shapes: &[Shape]) -> TokenStream {
     let part_types: Vec<_> = shapes.iter().map(Shape::part_types).collect();
     let is_plain = part_types.iter().all(Vec::is_empty);
     let kind = |(index, shape): (usize, &Shape)| {
-        let (types, names) = (&part_types[index], shape.part_names());
+        let names = shape.part_names();
         let first = if is_plain { quote!(#index) } else { quote!((const { Self::__ACEL_FIRST_KINDS[#index] })) };
-        shape.with_parts(&quote!(#first #(+ <#types>::__acel_kind(#names))*))
+        shape.with_parts(&quote!(#first #(+ #names.__acel_kind())*))
     };
     let type_name = |shape: &Shape| {
         let (types, names, own) = (shape.part_types(), shape.part_names(), shape.name.unraw().to_string());
-        shape
-            .with_parts(&quote!(#(if <#types>::__ACEL_HAS_TYPES { <#types>::__acel_type_name(#names) } else)* { #own }))
+        shape.with_parts(&quote!(#(if <#types>::__ACEL_HAS_TYPES { #names.__acel_type_name() } else)* { #own }))
     };
     let (kind_arms, name_arms) = (shapes.iter().enumerate().map(kind), shapes.iter().map(type_name));
     let struct_parts = part_types.iter().flatten();
@@ -115,8 +128,7 @@ pub fn identity(input: &DeriveInput, shapes: &[Shape]) -> TokenStream {
         stamp: stamp(shapes),
     };
     let all_parts = shapes.iter().flat_map(|shape| &shape.parts).map(|part| &part.ty);
-    let mut items =
-        quote!(pub const __ACEL_BROKEN: ::core::primitive::usize = [0 #(, <#all_parts>::__ACEL_BROKEN)*][0];);
+    let mut items = quote!(pub const __ACEL_BROKEN: ::core::primitive::usize = 0 #(| <#all_parts>::__ACEL_BROKEN)*;);
     if is_plain {
         return write(input, &identity, &items, &quote!());
     }

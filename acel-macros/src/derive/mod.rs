@@ -24,8 +24,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
             let (declaration, accessors) = accessors::accessors(&input, &shapes);
             let identity = identity::identity(&input, &shapes);
             let parts: Vec<_> = shapes.iter().flat_map(|shape| &shape.parts).collect();
-            let relay = relay::relay(&input, &declaration.to_string(), &parts);
-            quote!(#accessors #identity #relay)
+            relay::relay(&input, &declaration.to_string(), &parts, &quote!(#accessors #identity))
         }
         Err(error) => broken(&input, error),
     }
@@ -35,14 +34,12 @@ pub fn expand(input: TokenStream) -> TokenStream {
 fn broken(input: &DeriveInput, error: Error) -> TokenStream {
     let (name, error) = (&input.ident, error.into_compile_error());
     let (generics, arguments, bounds) = input.generics.split_for_impl();
-    let stand_in = identity::stand_in(input);
-    let relay = relay::relay(input, "", &[]);
+    let relay = relay::relay(input, "", &[], &identity::stand_in(input));
     quote! {
         impl #generics #name #arguments #bounds {
             #[doc(hidden)]
             pub const __ACEL_BROKEN: usize = { #error };
         }
-        #stand_in
         #relay
     }
 }

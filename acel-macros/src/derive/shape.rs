@@ -3,10 +3,10 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, LitStr, Member, Result, Type};
+use syn::{Attribute, Data, DeriveInput, Error, Fields, GenericParam, LitStr, Member, Result, Type};
 
 use super::exposure::{Entry, List, Source, ours};
-use super::types::{import_path, optional, pointee};
+use super::types::{borrows, import_path, lent, optional, pointee};
 use crate::syntax::type_name;
 
 /// A struct, or one variant of an enum.
@@ -59,6 +59,27 @@ impl Shape {
 }
 
 impl Declared {
+    /// The type without its `Option`.
+    pub fn value_type(&self) -> &Type {
+        optional(&self.ty).unwrap_or(&self.ty)
+    }
+
+    /// The type that a query reads by reference.
+    pub fn read_type(&self) -> &Type {
+        lent(self.value_type()).map_or(self.value_type(), |(_, inner)| inner)
+    }
+
+    fn check_borrowing(&self) -> Result<()> {
+        let message = if self.is_time && borrows(&self.ty) {
+            "a timestamp cannot borrow; expose a copy, as in `#[acel(at: u64 = *at)]` on the struct or variant"
+        } else if borrows(self.read_type()) {
+            "a matcher could not keep this: an attribute may only borrow as `&T` or `Cow<T>`, where `T` does not; put `#[acel(skip)]` on the field, or `#[acel(flatten)]` if its type derives `Event`"
+        } else {
+            return Ok(());
+        };
+        Err(Error::new_spanned(&self.ty, message))
+    }
+
     pub fn is_optional(&self) -> bool {
         optional(&self.ty).is_some() || self.source.may_fail
     }
@@ -113,8 +134,10 @@ impl Marks {
 }
 
 pub fn shapes(input: &DeriveInput) -> Result<Vec<Shape>> {
-    if let Some(parameter) = input.generics.params.first() {
-        let message = "an event type cannot have lifetimes or type parameters, since matchers keep its attributes; use owned types such as `String`, or `&'static str`";
+    if let Some(parameter) =
+        input.generics.params.iter().find(|parameter| !matches!(parameter, GenericParam::Lifetime(_)))
+    {
+        let message = "an event type may have lifetimes but no other parameters, since a query is compiled for the types of its attributes";
         return Err(Error::new_spanned(parameter, message));
     }
     let name = &input.ident;
@@ -149,6 +172,7 @@ fn shape(name: &Ident, path: TokenStream, fields: &Fields, attributes: &[Attribu
         fields.iter().try_for_each(|field| shape.add_field(field))?;
     }
     shape.add_list(List::read(attributes)?)?;
+    shape.attributes.iter().try_for_each(Declared::check_borrowing)?;
     for (index, Declared { name, .. }) in shape.attributes.iter().enumerate() {
         if shape.attributes[..index].iter().any(|earlier| earlier.name.unraw() == name.unraw()) {
             return Err(Error::new(name.span(), format!("`{}` has two attributes called `{name}`", shape.name)));

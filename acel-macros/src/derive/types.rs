@@ -1,6 +1,9 @@
 //! What the spelling of a field's type says.
 
-use syn::{GenericArgument, PathArguments, Type};
+use syn::visit_mut::VisitMut;
+use syn::{GenericArgument, Lifetime, PathArguments, Type, parse_quote};
+
+use crate::schema::Lending;
 
 /// The first type argument of one of these generic types.
 fn argument_of<'t>(ty: &'t Type, names: &[&str]) -> Option<&'t Type> {
@@ -45,4 +48,48 @@ pub fn import_path(ty: &Type) -> Option<syn::Path> {
     let is_primitive = crate::check::Ty::new(&last.ident.to_string(), crate::check::Form::Unknown).is_primitive();
     last.arguments = PathArguments::None;
     (!is_standard && !is_primitive && !path.is_ident("str")).then_some(path)
+}
+
+/// How a type borrows, and the `T` of `&'a T` or `Cow<'a, T>`. What is `'static` is as good as owned.
+pub fn lent(ty: &Type) -> Option<(Lending, &Type)> {
+    match bare(ty) {
+        _ if !borrows(ty) => None,
+        Type::Reference(reference) => Some((Lending::Reference, &reference.elem)),
+        ty => argument_of(ty, &["Cow"]).map(|inner| (Lending::Cow, inner)),
+    }
+}
+
+pub fn borrows(ty: &Type) -> bool {
+    let mut forever = Forever::default();
+    forever.visit_type_mut(&mut ty.clone());
+    forever.has_changed
+}
+
+/// The type with `'static` for each lifetime.
+pub fn forever(ty: &Type) -> Type {
+    let mut ty = ty.clone();
+    Forever::default().visit_type_mut(&mut ty);
+    ty
+}
+
+#[derive(Default)]
+struct Forever {
+    has_changed: bool,
+}
+
+impl VisitMut for Forever {
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        match ty {
+            // Their lifetimes are their own.
+            Type::FnPtr(_) | Type::TraitObject(_) => return,
+            Type::Reference(reference) if reference.lifetime.is_none() => reference.lifetime = Some(parse_quote!('_)),
+            _ => {}
+        }
+        syn::visit_mut::visit_type_mut(self, ty);
+    }
+
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        self.has_changed |= lifetime.ident != "static";
+        *lifetime = parse_quote!('static);
+    }
 }

@@ -128,14 +128,14 @@ impl Emitter<'_> {
         let (is_kind, code) = (self.is_kind(&action.kinds), body.ops(&action.ops, &quote!(return #rt::None)));
         let stored = self.program.labels[action.label].stored();
         let (fields, values) =
-            (stored.iter().map(|&id| register(id)), stored.iter().map(|&id| body.value(&Value::Register(id))));
+            (stored.iter().map(|&id| register(id)), stored.iter().map(|&id| body.computed(&Value::Register(id))));
         let next = body.pack(&quote!(__AcelRegisters), &action.keeps);
         quote! {
             #[inline]
             fn #name(#arguments, registers: &__AcelRegisters) -> #rt::Option<(__AcelRegisters, #rt::Output<__AcelValues>)> {
                 if !#is_kind { return #rt::None; }
                 #code
-                let values = __AcelValues { #(#fields: #values.cloned(),)* ..#rt::Default::default() };
+                let values = __AcelValues { #(#fields: #values,)* ..#rt::Default::default() };
                 #rt::Some((#next, #rt::Output { label: #label, values }))
             }
         }

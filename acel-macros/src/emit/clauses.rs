@@ -50,18 +50,23 @@ impl Emitter<'_> {
         name: &TokenStream,
         parts: impl Iterator<Item = &'k Key>,
     ) -> (TokenStream, TokenStream) {
-        let (rt, event) = (&self.rt, &self.header.event);
+        let (rt, marker, event) = (&self.rt, &self.marker, self.any_event());
         let parts: Vec<&Key> = parts.collect();
-        let (types, reads): (Vec<_>, Vec<_>) = parts.iter().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
-        let (indices, hashes) = ((0..types.len()).map(syn::Index::from), reads.iter().map(|read| self.hash(read)));
-        if types.is_empty() {
+        if parts.is_empty() {
             return (quote!(), quote!(#rt::Whole));
         }
+        let (types, reads): (Vec<_>, Vec<_>) = parts.iter().map(|key| (self.ty(&key.ty), self.read_key(key))).unzip();
+        let own = |(index, key): (usize, &&Key)| {
+            let index = syn::Index::from(index);
+            self.lend(&key.ty, &quote!(self.#index))
+        };
+        let own: Vec<_> = parts.iter().enumerate().map(own).collect();
+        let copies = parts.iter().zip(&reads).map(|(key, read)| self.keep(&key.ty, read));
+        let hashes = reads.iter().map(|read| self.hash(read));
         let owners: Vec<usize> = (0..parts.len()).filter(|&part| !parts[part].ty.is_primitive()).collect();
         let weights = (!owners.is_empty()).then(|| {
-            let wanted = owners.iter().map(|&part| self.heap_bytes(&reads[part]));
-            let owned = owners.iter().map(|&part| syn::Index::from(part));
-            let owned = owned.map(|part| self.heap_bytes(&quote!(self.#part.as_ref())));
+            let wanted = owners.iter().map(|&part| self.kept_bytes(&parts[part].ty, &reads[part]));
+            let owned = owners.iter().map(|&part| self.kept_bytes(&parts[part].ty, &own[part]));
             quote! {
                 #[inline]
                 fn heap_bytes(event: &#event) -> usize { #(#wanted)+* }
@@ -73,11 +78,11 @@ impl Emitter<'_> {
             #[derive(::core::clone::Clone)]
             pub struct #name(#(#rt::Option<#types>),*);
 
-            impl #rt::Key<#event> for #name {
+            impl #rt::Key<#marker> for #name {
                 #[inline]
-                fn of(event: &#event) -> Self { Self(#(#reads.cloned()),*) }
+                fn of(event: &#event) -> Self { Self(#(#copies),*) }
                 #[cfg_attr(not(debug_assertions), inline(always))]
-                fn is_of(&self, event: &#event) -> bool { #(#rt::same(self.#indices.as_ref(), #reads))&&* }
+                fn is_of(&self, event: &#event) -> bool { #(#rt::same(#own, #reads))&&* }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn hash(event: &#event, hasher: &mut #rt::Hasher) { #(#hashes)* }
                 #weights
@@ -88,7 +93,8 @@ impl Emitter<'_> {
 
     pub(super) fn clauses(&self) -> TokenStream {
         let (rt, marker, event, clauses, schema) =
-            (&self.rt, &self.marker, &self.header.event, &self.query.clauses, self.query.symbols.schema);
+            (&self.rt, &self.marker, self.any_event(), &self.query.clauses, self.query.symbols.schema);
+        let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
         let (time, parameters) = (self.time(), self.parameters());
         let Timing { window, new_window, clock, is_literal } = self.timing();
         let (key, partition) = self.key(&quote!(__AcelKey), self.keys());
@@ -125,8 +131,12 @@ impl Emitter<'_> {
                 type Stage<S: #rt::Storage> = #stage;
             }
 
+            impl #rt::Lends for #marker {
+                type Lent<'e> = #lent;
+            }
+
             impl #rt::Query for #marker {
-                type Event = #event;
+                type Event = #whole;
                 type Time = #time;
                 type Parameters = #parameters;
                 type Window = #window;
@@ -140,6 +150,8 @@ impl Emitter<'_> {
                 const INDEXED: bool = #indexed;
                 const LITERAL_WINDOW: bool = #is_literal;
 
+                #[inline]
+                fn lend<'a>(event: &'a #whole) -> &'a #whole { event }
                 #[inline]
                 fn window(__acel_parameters: &#parameters) -> #rt::Result<#window, #rt::Error> { #new_window }
                 #[cfg_attr(not(debug_assertions), inline(always))]

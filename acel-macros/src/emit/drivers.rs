@@ -29,12 +29,13 @@ impl Emitter<'_> {
 
     /// It comes last, when all the attributes that the query reads are known.
     pub(super) fn whole_event(&self) -> TokenStream {
-        let (rt, event, symbols) = (&self.rt, &self.header.event, &self.query.symbols);
+        let (rt, event, symbols) = (&self.rt, self.any_event(), &self.query.symbols);
         let is_owner = |&field: &FieldId| {
             !symbols.ty(&Value::Field(field)).is_primitive() && !symbols.schema.fields[field].is_computed
         };
         let owners = (0..symbols.schema.fields.len()).filter(is_owner);
-        let field_bytes = owners.map(|field| self.heap_bytes(&self.get(&quote!(event), field)));
+        let field_bytes =
+            owners.map(|field| self.kept_bytes(&symbols.ty(&Value::Field(field)), &self.get(&quote!(event), field)));
         let own_bytes = self.heap_bytes(&quote!(#rt::Some(event)));
         let [lefts, rights] = [quote!(left), quote!(right)]
             .map(|side| self.fields_read.borrow().iter().map(|&field| self.get(&side, field)).collect::<Vec<_>>());

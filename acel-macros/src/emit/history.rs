@@ -87,8 +87,10 @@ impl Emitter<'_> {
             _ => (self.ty(&call.input), quote!(#rt::None #(.or(#reads))*)),
         };
         let is_computed = |value: &Value| matches!(*value, Value::Field(id) if self.query.symbols.schema.fields.get(id).is_some_and(|field| field.is_computed));
-        let given = if values.iter().any(is_computed) {
-            quote!(let input: #rt::Option<#input> = #read.cloned(); input)
+        let is_counted = matches!(call.fold, Fold::Count);
+        let kept = if is_counted { quote!(#read.copied()) } else { self.keep(&call.input, &read) };
+        let given = if values.iter().any(is_computed) || call.input.lent().is_some() {
+            quote!(Self::kept_input(event))
         } else {
             quote!(let input: #rt::Option<&#input> = #read; input)
         };
@@ -141,7 +143,7 @@ impl Emitter<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn input(event: &#event) -> #rt::Option<impl ::core::borrow::Borrow<#input>> { #given }
                 #[cfg_attr(not(debug_assertions), inline(always))]
-                fn kept_input(event: &#event) -> #rt::Option<#input> { #read.cloned() }
+                fn kept_input(event: &#event) -> #rt::Option<#input> { #kept }
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn give(event: &mut #event, value: #rt::Option<#output>) { event.derived.#field = value; }
                 #[cfg_attr(not(debug_assertions), inline(always))]

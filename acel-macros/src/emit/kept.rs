@@ -21,7 +21,8 @@ impl Emitter<'_> {
     /// A kept attribute as an `Option<&T>`.
     pub(super) fn kept_field(&self, data: &TokenStream, id: FieldId) -> TokenStream {
         let (rt, name) = (&self.rt, format_ident!("f{id}"));
-        if self.is_bare(id) { quote!(#rt::Some(&#data.#name)) } else { quote!(#data.#name.as_ref()) }
+        let (ty, kept) = (self.query.symbols.ty(&Value::Field(id)), quote!(#data.#name));
+        if self.is_bare(id) { quote!(#rt::Some(&#kept)) } else { self.lend(&ty, &kept) }
     }
 
     /// The attributes that matches and guards need, each with the event types of which they need it.
@@ -52,7 +53,8 @@ impl Emitter<'_> {
         let (mut wanted_bytes, mut owned_bytes) = (Vec::new(), Vec::new());
         for (id, kinds) in self.kept() {
             let (name, read) = (format_ident!("f{id}"), self.read(id));
-            let ty = self.ty(&self.query.symbols.ty(&Value::Field(id)));
+            let declared = self.query.symbols.ty(&Value::Field(id));
+            let ty = self.ty(&declared);
             if self.is_bare(id) {
                 fields.push(quote!(#name: #ty));
                 reads.push(quote!(#name: #read.copied().unwrap_or_default()));
@@ -60,9 +62,10 @@ impl Emitter<'_> {
                 let is_kind = self.is_kind(&kinds);
                 let value = quote!(#read.filter(|_| #is_kind));
                 fields.push(quote!(#name: #rt::Option<#ty>));
-                reads.push(quote!(#name: #value.cloned()));
-                wanted_bytes.push(self.heap_bytes(&value));
-                owned_bytes.push(self.heap_bytes(&quote!(data.#name.as_ref())));
+                let copy = self.keep(&declared, &value);
+                reads.push(quote!(#name: #copy));
+                wanted_bytes.push(self.kept_bytes(&declared, &value));
+                owned_bytes.push(self.kept_bytes(&declared, &self.kept_field(&quote!(data), id)));
             }
         }
         if self.keeps_kind() {

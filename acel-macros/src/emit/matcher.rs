@@ -7,7 +7,35 @@ use super::{Emitter, field, public_name};
 use crate::explain::Explanation;
 use crate::plan::Plan;
 
+/// What a matcher's type has more if its events borrow. `push` takes any lifetime, but a driver needs
+/// one type of event, so that is a parameter, which `new` leaves to inference.
+#[derive(Default)]
+struct Borrowing {
+    parameter: TokenStream,
+    field: TokenStream,
+    value: TokenStream,
+    lifetime: TokenStream,
+    /// The parameter's value for that lifetime, and for `'static`.
+    argument: TokenStream,
+    whole: TokenStream,
+}
+
 impl Emitter<'_> {
+    fn borrowing(&self) -> Borrowing {
+        if self.query.symbols.schema.lifetimes == 0 {
+            return Borrowing::default();
+        }
+        let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
+        Borrowing {
+            parameter: quote!(, __E = #whole),
+            field: quote!(, ::core::marker::PhantomData<fn() -> __E>),
+            value: quote!(, ::core::marker::PhantomData),
+            lifetime: quote!('e,),
+            argument: quote!(, #lent),
+            whole: quote!(, #whole),
+        }
+    }
+
     /// The user's attributes, and then the summary of the explanation.
     fn documentation(&self, explanation: &Explanation) -> TokenStream {
         let attributes = self
@@ -33,7 +61,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn matcher(&self, explanation: &Explanation) -> TokenStream {
-        let (rt, marker, event, visibility) = (&self.rt, &self.marker, &self.header.event, &self.header.visibility);
+        let (rt, marker, event, visibility) = (&self.rt, &self.marker, self.any_event(), &self.header.visibility);
+        let Borrowing { parameter, field: lent, value, lifetime, argument, whole } = self.borrowing();
+        let driven = self.event_for(&quote!('e));
         let (name, title, time, documentation) =
             (public_name(self.header, ""), &self.header.name.text, self.time(), self.documentation(explanation));
         let (names, types): (Vec<_>, Vec<_>) =
@@ -41,7 +71,7 @@ impl Emitter<'_> {
         let refusal = matches!(self.plan, Plan::Totals(_)).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
         let default = names.is_empty().then(|| {
             quote! {
-                impl #rt::Default for #name {
+                impl<#lifetime> #rt::Default for #name<#rt::Heap #argument> {
                     fn default() -> Self { Self::new() }
                 }
             }
@@ -61,22 +91,22 @@ impl Emitter<'_> {
         quote! {
             #documentation
             #[allow(dead_code, unreachable_pub)]
-            #visibility struct #name<__S: #rt::Storage = #rt::Heap>(#engine);
+            #visibility struct #name<__S: #rt::Storage = #rt::Heap #parameter>(#engine #lent);
 
             #[allow(dead_code, non_snake_case, unreachable_pub, clippy::too_many_arguments)]
-            impl #name {
+            impl<#lifetime> #name<#rt::Heap #argument> {
                 #rt::if_alloc! {
                     /// A matcher whose state is on the heap.
                     #[must_use]
                     pub fn new(#(#names: #types),*) -> Self {
-                        Self(#rt::Engine::new((#(#names,)*)))
+                        Self(#rt::Engine::new((#(#names,)*)) #value)
                     }
                 }
 
                 /// A matcher whose state is inline, in tables of `N` entries.
                 #[must_use]
-                pub const fn fixed<const __N: usize>(#(#names: #types),*) -> #name<#rt::Fixed<__N>> #refusal {
-                    #name(#rt::Engine::fixed((#(#names,)*)))
+                pub const fn fixed<const __N: usize>(#(#names: #types),*) -> #name<#rt::Fixed<__N> #argument> #refusal {
+                    #name(#rt::Engine::fixed((#(#names,)*)) #value)
                 }
 
                 /// What the query was compiled to, and what it costs.
@@ -88,7 +118,7 @@ impl Emitter<'_> {
             }
 
             #[allow(dead_code, unreachable_pub)]
-            impl<__S: #rt::Storage> #name<__S> {
+            impl<#lifetime __S: #rt::Storage> #name<__S #argument> {
                 /// Reads an event, and returns what it completes.
                 ///
                 /// # Errors
@@ -146,13 +176,13 @@ impl Emitter<'_> {
                 }
             }
 
-            impl<__S: #rt::Storage> #rt::Clone for #name<__S> where #engine: #rt::Clone {
+            impl<#lifetime __S: #rt::Storage> #rt::Clone for #name<__S #argument> where #engine: #rt::Clone {
                 fn clone(&self) -> Self {
-                    Self(#rt::Clone::clone(&self.0))
+                    Self(#rt::Clone::clone(&self.0) #value)
                 }
             }
 
-            impl<__S: #rt::Storage> #rt::fmt::Debug for #name<__S> {
+            impl<#lifetime __S: #rt::Storage> #rt::fmt::Debug for #name<__S #argument> {
                 fn fmt(&self, formatter: &mut #rt::fmt::Formatter<'_>) -> #rt::fmt::Result {
                     self.0.describe(#title, formatter)
                 }
@@ -161,7 +191,7 @@ impl Emitter<'_> {
             #rt::if_alloc! {
                 #default
 
-                impl<__S: #rt::Storage> #rt::Compiled for #name<__S> {
+                impl<__S: #rt::Storage> #rt::Compiled for #name<__S #whole> {
                     type Query = #marker;
                     type Storage = __S;
 
@@ -169,25 +199,25 @@ impl Emitter<'_> {
                     fn engine_mut(&mut self) -> &mut #engine { &mut self.0 }
                 }
 
-                impl<__S: #rt::Storage> #rt::Matcher for #name<__S> {
-                    type Event = #event;
+                impl<#lifetime __S: #rt::Storage> #rt::Matcher for #name<__S #argument> {
+                    type Event = #driven;
                     type Time = #time;
                     type Output = <#marker as #rt::Own>::Owned;
 
-                    fn time_of(event: &#event) -> #time { <#marker as #rt::Query>::time(event) }
+                    fn time_of(event: &#driven) -> #time { <#marker as #rt::Query>::time(event) }
                     #[inline]
-                    fn feed(&mut self, event: &#event) -> #rt::Result<(), #rt::Error> { self.0.feed(event) }
+                    fn feed(&mut self, event: &#driven) -> #rt::Result<(), #rt::Error> { self.0.feed(event) }
                     fn feed_time(&mut self, time: #time) -> #rt::Result<(), #rt::Error> { self.0.feed_time(time) }
                     fn flush(&mut self) { self.0.flush(); }
                     fn feed_end(&mut self) { self.0.feed_end(); }
                     #[inline]
-                    fn next_output(&mut self) -> #rt::Option<#rt::Result<Self::Output, #rt::Refused<#event>>> {
+                    fn next_output(&mut self) -> #rt::Option<#rt::Result<Self::Output, #rt::Refused<#driven>>> {
                         self.0.next_output().map(#rt::Ok)
                     }
                     #[inline]
-                    fn __footprint(&self, event: &#event) -> #rt::Footprint { self.0.footprint(event) }
+                    fn __footprint(&self, event: &#driven) -> #rt::Footprint { self.0.footprint(event) }
                     #[inline]
-                    fn __is_alike(left: &#event, right: &#event) -> bool { <#marker as #rt::Query>::is_alike(left, right) }
+                    fn __is_alike(left: &#driven, right: &#driven) -> bool { <#marker as #rt::Query>::is_alike(left, right) }
                 }
             }
         }

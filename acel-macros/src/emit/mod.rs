@@ -7,6 +7,7 @@ mod drivers;
 mod greedy;
 mod history;
 mod kept;
+mod lent;
 mod loops;
 mod matcher;
 mod ops;
@@ -178,12 +179,13 @@ fn number(value: usize) -> Literal {
 
 impl Emitter<'_> {
     fn ty(&self, ty: &Ty) -> TokenStream {
-        let (rt, event) = (&self.rt, &self.header.event);
+        let rt = &self.rt;
         match &ty.form {
             Form::Primitive => format_ident!("{}", ty.to_string()).into_token_stream(),
-            Form::Field(id) => {
-                let steps = self.query.symbols.schema.fields[*id].getters[0].0.iter();
-                steps.fold(event.clone(), |whole, step| quote!(#rt::Attribute<#whole, #step>))
+            Form::Field(id) => self.attribute_type(*id),
+            Form::Lent(id, _) => {
+                let read = self.attribute_type(*id);
+                quote!(#rt::Kept<#read>)
             }
             Form::Written(ty) => ty.into_token_stream(),
             Form::SumOf(input) => {

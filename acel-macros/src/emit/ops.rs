@@ -52,7 +52,7 @@ impl<'a> Emitter<'a> {
     /// The type of an event as plans see it.
     pub(super) fn enriched(&self) -> TokenStream {
         let (rt, marker) = (&self.rt, &self.marker);
-        quote!(#rt::Enriched<'_, #marker>)
+        quote!(#rt::Enriched<'_, '_, #marker>)
     }
 
     /// An attribute of `event`, as an `Option<&T>`.
@@ -67,7 +67,7 @@ impl<'a> Emitter<'a> {
             Supplier::Position => quote!(#rt::Some(&event.derived.position)),
             Supplier::Derivation(id) => {
                 let name = format_ident!("d{id}");
-                quote!(event.derived.#name.as_ref())
+                self.lend(&extra.ty, &quote!(event.derived.#name))
             }
         }
     }
@@ -80,7 +80,9 @@ impl<'a> Emitter<'a> {
             let first = getters.next();
             quote!(#event.#first() #(.and_then(|part| part.#getters()))*)
         });
-        let (first, lend) = (ways.next(), field.is_computed.then(|| quote!(.as_ref())));
+        let first = ways.next();
+        let lend =
+            field.is_computed.then(|| if field.lending.is_some() { quote!(.as_deref()) } else { quote!(.as_ref()) });
         quote!(#first #(.or_else(|| #ways))* #lend)
     }
 
@@ -169,7 +171,9 @@ impl<'a> Emitter<'a> {
     pub(super) fn functions(&self) -> TokenStream {
         let parameters = self.parameters();
         let function = |(id, function): (usize, &Function)| {
-            let (names, types): (Vec<_>, Vec<_>) = function.inputs.iter().map(|(name, ty)| (name, self.ty(ty))).unzip();
+            let (names, types): (Vec<_>, Vec<_>) =
+                function.inputs.iter().map(|(name, ty)| (name, self.read_type(ty))).unzip();
+            let declared = function.inputs.iter().map(|(name, ty)| self.as_declared(name, ty));
             let (name, body) = (format_ident!("__acel_function_{id}"), Self::expression(function));
             let output = if function.output.is("bool") {
                 quote_spanned!(function.body.span()=> bool)
@@ -178,7 +182,7 @@ impl<'a> Emitter<'a> {
             };
             quote! {
                 #[inline]
-                fn #name(__acel_parameters: &#parameters, #(#names: &#types),*) -> #output { #body }
+                fn #name(__acel_parameters: &#parameters, #(#names: &#types),*) -> #output { #(#declared)* #body }
             }
         };
         self.query.symbols.functions.iter().enumerate().map(function).collect()
@@ -215,6 +219,7 @@ impl Body<'_> {
 
     pub fn value(&self, value: &Value) -> TokenStream {
         let rt = &self.emitter.rt;
+        let lend = |kept: TokenStream| self.emitter.lend(&self.emitter.query.symbols.ty(value), &kept);
         match *value {
             Value::Null | Value::Late(_) => quote!(#rt::None),
             Value::Unit => quote!(#rt::Some(&())),
@@ -229,7 +234,7 @@ impl Body<'_> {
             Value::Register(id) => {
                 let register = self.place(id);
                 if !self.holds_place(id) {
-                    return quote!(#register.as_ref());
+                    return lend(register);
                 }
                 let value = self.emitter.kept_field(&quote!(#rt::kept_at(entries, place)), self.emitter.places[&id]);
                 quote!(#register.and_then(|place| #value))
@@ -237,17 +242,14 @@ impl Body<'_> {
             Value::Stored(id) | Value::OtherStored(id) => {
                 let (output, name) =
                     (format_ident!("{}", if *value == Value::Stored(id) { "output" } else { "other" }), register(id));
-                quote!(#output.values.#name.as_ref())
+                lend(quote!(#output.values.#name))
             }
-            Value::Folded(_) | Value::Call(..) => {
-                let computed = self.computed(value);
-                quote!(#computed.as_ref())
-            }
+            Value::Folded(_) | Value::Call(..) => lend(self.computed(value)),
         }
     }
 
     /// A value as an `Option<T>`.
-    fn computed(&self, value: &Value) -> TokenStream {
+    pub fn computed(&self, value: &Value) -> TokenStream {
         let rt = &self.emitter.rt;
         match value {
             Value::Null => quote!(#rt::None),
@@ -259,10 +261,7 @@ impl Body<'_> {
                 let arguments = arguments.iter().map(|argument| self.value(argument)).collect();
                 self.call(*function, arguments, |result| quote!(#rt::Some(#result)), &quote!(#rt::None))
             }
-            value => {
-                let value = self.value(value);
-                quote!(#value.cloned())
-            }
+            value => self.emitter.keep(&self.emitter.query.symbols.ty(value), &self.value(value)),
         }
     }
 
@@ -360,6 +359,8 @@ impl Body<'_> {
                 let counts = symbols.aggregate_of(*id).is_some_and(|aggregate| symbols.counts(aggregate));
                 if counts && *value != Value::Null {
                     input.extend(quote!(.map(|_| &())));
+                } else {
+                    input = self.emitter.as_input(&symbols.ty(value), &input);
                 }
                 (*id, quote!({ let mut fold = #before; fold.add(#input); fold }))
             }

@@ -36,9 +36,10 @@ impl Emitter<'_> {
 
     /// A value as a match gives it, in an `Option`. `data`, `path` and `index` are in scope.
     pub(super) fn exposed(&self, value: &Value, has_partial: bool) -> TokenStream {
-        let (rt, is_by_value) = (&self.rt, self.query.symbols.ty(value).is_by_value());
-        let read =
-            |place: TokenStream| if is_by_value { quote!(#rt::Clone::clone(&#place)) } else { quote!(#place.as_ref()) };
+        let (rt, ty) = (&self.rt, self.query.symbols.ty(value));
+        let read = |place: TokenStream| {
+            if ty.is_by_value() { quote!(#rt::Clone::clone(&#place)) } else { self.lend(&ty, &place) }
+        };
         match *value {
             Value::Unit => quote!(#rt::Some(())),
             Value::Field(id) => {
@@ -61,6 +62,11 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether a late aggregate needs no copies of its inputs.
+    fn folds_references(call: &Call) -> bool {
+        (call.fold.chooses() || matches!(call.fold, Fold::Distinct)) && !call.input.is_by_value()
+    }
+
     /// Adds a mark's inputs to the late aggregates that `fold_of` has a place for.
     fn fold_mark(&self, fold_of: impl Fn(AggregateId) -> Option<TokenStream>) -> TokenStream {
         let (rt, symbols, mut arms) = (&self.rt, &self.query.symbols, Arms::default());
@@ -72,8 +78,13 @@ impl Emitter<'_> {
                 Some(match call.fold {
                     _ if *value == Value::Null => quote!(#fold.add(#rt::None);),
                     Fold::Count => quote!(#fold.add(#input.map(|_| &()));),
-                    _ if call.fold.chooses() || call.input.is_by_value() => quote!(#fold.add(#input.as_ref());),
-                    _ => quote!(#fold.add(#input);),
+                    _ if Self::folds_references(call) || call.input.is_by_value() => {
+                        quote!(#fold.add(#input.as_ref());)
+                    }
+                    _ => {
+                        let input = self.as_input(&call.input, &input);
+                        quote!(#fold.add(#input);)
+                    }
                 })
             });
             let id = number(id);
@@ -105,9 +116,10 @@ impl Emitter<'_> {
     /// A function that folds an aggregate over the marks from where it began up to `index`.
     fn late(&self, id: AggregateId) -> TokenStream {
         let (rt, marker, aggregate) = (&self.rt, &self.marker, &self.query.symbols.aggregates[id]);
-        let reference = (aggregate.call.fold.chooses() && !aggregate.call.input.is_by_value()).then(|| quote!(&'a));
-        let (name, input, output) =
-            (format_ident!("__acel_late_{id}"), self.ty(&aggregate.call.input), self.ty(&aggregate.output));
+        let (call, name) = (&aggregate.call, format_ident!("__acel_late_{id}"));
+        let read = self.read_type(&call.input);
+        let input = if Self::folds_references(call) { quote!(&'a #read) } else { self.ty(&call.input) };
+        let output = if call.fold.chooses() { input.clone() } else { self.ty(&aggregate.output) };
         let add = self.fold_mark(|other| (other == id).then(|| quote!(fold)));
         let finishing = self
             .program
@@ -123,15 +135,16 @@ impl Emitter<'_> {
             }
         };
         let body = if let Call { fold: Fold::Distinct, ignores_nulls, .. } = aggregate.call {
-            let hash = self.hash(&quote!(#rt::Some(value)));
+            let value = if Self::folds_references(call) { quote!(*value) } else { quote!(value) };
+            let hash = self.hash(&quote!(#rt::Some(#value)));
             quote!(#rt::count_distinct::<#input>(#ignores_nulls, |value, hasher| { #hash }, |mut fold| { #add_all #rt::Some(()) }))
         } else {
-            let fold = self.fold(&aggregate.call, &quote!(#reference #input), u64::MAX);
+            let fold = self.fold(call, &input, u64::MAX);
             quote!(let mut fold = <#fold as #rt::Default>::default(); #add_all fold.result())
         };
         quote! {
             #[inline]
-            fn #name<'a>(path: #rt::Path<'a, #marker>, end: usize) -> #rt::Option<#reference #output> { #body }
+            fn #name<'a>(path: #rt::Path<'a, #marker>, end: usize) -> #rt::Option<#output> { #body }
         }
     }
 

@@ -83,10 +83,11 @@ impl Emitter<'_> {
                 .map(|view| call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name)))
             {
                 let (tally, input) = (format_ident!("t{index}"), self.body(&none).value(&value));
+                let kept = self.as_input(&self.query.symbols.ty(&value), &input);
                 adds.extend(match call.fold {
                     Fold::Count if value != Value::Null => quote!(#tally.add(#input.map(|_| &1));),
-                    Fold::Avg => quote!(#tally.0.add(#input); #tally.1.add(#rt::Some(&1));),
-                    _ => quote!(#tally.add(#input);),
+                    Fold::Avg => quote!(#tally.0.add(#kept); #tally.1.add(#rt::Some(&1));),
+                    _ => quote!(#tally.add(#kept);),
                 });
             }
         }

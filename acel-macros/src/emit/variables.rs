@@ -38,8 +38,8 @@ impl Emitter<'_> {
 
     pub(super) fn event_type(&self, variable: &str, is_owned: bool) -> TokenStream {
         let types = self.query.variables[variable].attributes.values().map(|(ty, _)| {
-            let (reference, ty) = ((!is_owned && !ty.is_by_value()).then(|| quote!(&'a)), self.ty(ty));
-            quote!(#reference #ty)
+            let read = self.read_type(ty);
+            if is_owned || ty.is_by_value() { self.ty(ty) } else { quote!(&'a #read) }
         });
         let name = self.event_name(variable);
         quote!(#name<#(#types),*>)
@@ -90,7 +90,7 @@ impl Emitter<'_> {
         );
         for (variable, shape) in &self.query.variables {
             let attributes = shape.attributes.iter().map(|(name, (ty, nullable))| {
-                let ty = format!("{}{ty}", if ty.is_by_value() { "" } else { "&" });
+                let ty = format!("{}{ty}", if ty.is_by_value() || ty.lent().is_some() { "" } else { "&" });
                 if *nullable { format!("`{name}: Option<{ty}>`") } else { format!("`{name}: {ty}`") }
             });
             let events = match presence(shape) {
@@ -157,7 +157,11 @@ impl Emitter<'_> {
         let variables = self.query.variables.iter().map(|(variable, shape)| {
             let attributes = shape.attributes.iter().map(|(name, (ty, nullable))| match (field(name), ty.is_by_value(), nullable) {
                 (name, true, _) => quote!(#name: event.#name),
-                (name, false, true) => quote!(#name: event.#name.cloned()),
+                (name, false, true) => {
+                    let copy = self.keep(ty, &quote!(event.#name));
+                    quote!(#name: #copy)
+                }
+                (name, false, false) if ty.lent().is_some() => quote!(#name: #rt::Keep::keep(event.#name)),
                 (name, false, false) => quote!(#name: #rt::Clone::clone(event.#name)),
             });
             let (name, event) = (field(variable), self.event_name(variable));

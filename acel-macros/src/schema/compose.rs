@@ -20,11 +20,17 @@ pub fn compose(declarations: &mut impl Iterator<Item = Declaration>) -> Result<S
     if declaration.shapes.is_empty() {
         return Err(Flaw::Reported);
     }
-    let mut schema = Schema { name: declaration.name.clone(), has_types: declaration.is_enum, ..Schema::default() };
+    let mut schema = Schema {
+        name: declaration.name.clone(),
+        lifetimes: declaration.lifetimes,
+        has_types: declaration.is_enum,
+        ..Schema::default()
+    };
     for (id, attribute) in declaration.attributes.iter().enumerate() {
         schema.fields.push(Field {
             name: attribute.name.clone(),
             ty: attribute.ty.clone(),
+            lending: attribute.lending,
             optional: attribute.is_optional,
             is_computed: attribute.is_computed,
             getters: vec![Getter(vec![id])],
@@ -51,7 +57,7 @@ struct Adopted {
 
 impl Schema {
     fn adopt(&mut self, part: Self, getter: usize, is_optional: bool) -> Result<Adopted, Flaw> {
-        let Self { name, has_types, fields, mut variants, time } = part;
+        let Self { name, has_types, fields, mut variants, time, .. } = part;
         if has_types && is_optional {
             let message = format!("`{name}` gives `{}` its event types, so it cannot be in an `Option`", self.name);
             return Err(Flaw::Conflict(message));
@@ -70,8 +76,9 @@ impl Schema {
     fn add_field(&mut self, field: Field) -> FieldId {
         let is_shared = Ty::new(&field.ty, Form::Unknown).is_surely_ordered() && !field.is_computed;
         let is_alike = |known: &Field| {
-            (&known.name, &known.ty, known.optional, known.is_computed)
-                == (&field.name, &field.ty, field.optional, false)
+            let is_same_type =
+                known.ty == field.ty && known.lending == field.lending && known.optional == field.optional;
+            known.name == field.name && is_same_type && !known.is_computed
         };
         if let Some(id) = self.fields.iter().position(is_alike).filter(|_| is_shared) {
             self.fields[id].getters.extend(field.getters);

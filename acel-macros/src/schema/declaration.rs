@@ -4,10 +4,13 @@
 
 use std::fmt;
 
+use super::Lending;
+
 #[derive(Default)]
 pub struct Declaration {
     pub name: String,
     pub is_enum: bool,
+    pub lifetimes: usize,
     pub attributes: Vec<Attribute>,
     /// Empty if the type has a mistake.
     pub shapes: Vec<Shape>,
@@ -17,8 +20,9 @@ pub struct Declaration {
 #[derive(PartialEq)]
 pub struct Attribute {
     pub name: String,
-    /// The type as written, without its `Option` and without paths.
+    /// The type as written, without its `Option` and without paths. All that borrow a `T` are `&T`.
     pub ty: String,
+    pub lending: Option<Lending>,
     pub is_optional: bool,
     /// Whether its getter gives a value, and not a reference.
     pub is_computed: bool,
@@ -35,6 +39,15 @@ pub struct Shape {
 pub struct Part {
     pub shape: usize,
     pub is_optional: bool,
+}
+
+impl Lending {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::Cow => "cow",
+        }
+    }
 }
 
 impl Declaration {
@@ -54,9 +67,11 @@ impl Declaration {
                 self.name = (*name).to_owned();
                 self.is_enum = *form == "enum";
             }
+            ["lifetimes", count] => self.lifetimes = count.parse().ok()?,
             ["attribute", name, ty, flags @ ..] => self.attributes.push(Attribute {
                 name: (*name).to_owned(),
                 ty: (*ty).to_owned(),
+                lending: [Lending::Reference, Lending::Cow].into_iter().find(|lending| flags.contains(&lending.word())),
                 is_optional: flags.contains(&"optional"),
                 is_computed: flags.contains(&"computed"),
             }),
@@ -81,8 +96,10 @@ impl fmt::Display for Declaration {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let flag = |is_set: bool, word: &str| if is_set { format!("\t{word}") } else { String::new() };
         writeln!(formatter, "{}\t{}", if self.is_enum { "enum" } else { "struct" }, self.name)?;
-        for Attribute { name, ty, is_optional, is_computed } in &self.attributes {
-            let flags = flag(*is_optional, "optional") + &flag(*is_computed, "computed");
+        writeln!(formatter, "lifetimes\t{}", self.lifetimes)?;
+        for Attribute { name, ty, lending, is_optional, is_computed } in &self.attributes {
+            let lending = lending.map_or(String::new(), |lending| flag(true, lending.word()));
+            let flags = lending + &flag(*is_optional, "optional") + &flag(*is_computed, "computed");
             writeln!(formatter, "attribute\t{name}\t{ty}{flags}")?;
         }
         for Shape { name, attributes, time } in &self.shapes {

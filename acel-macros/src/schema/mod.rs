@@ -17,11 +17,19 @@ pub struct Field {
     pub name: String,
     /// The type as written, without its `Option` and without paths.
     pub ty: String,
+    pub lending: Option<Lending>,
     pub optional: bool,
     /// Whether its getter gives a value, and not a reference.
     pub is_computed: bool,
     /// Any one event has it by at most one of these.
     pub getters: Vec<Getter>,
+}
+
+/// How an attribute that borrows is declared.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lending {
+    Reference,
+    Cow,
 }
 
 /// The numbers of the getters that lead through parts to an attribute.
@@ -35,6 +43,7 @@ pub struct Variant {
 #[derive(Default)]
 pub struct Schema {
     pub name: String,
+    pub lifetimes: usize,
     /// Whether an enum names the event types.
     pub has_types: bool,
     pub fields: Vec<Field>,

@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Error, LitStr, Result, Token, Type};
+use syn::{Attribute, Error, GenericArgument, LitStr, PathArguments, Result, Token, Type};
 
 use super::cursor::{Cursor, check_nesting};
 use super::narrow::narrow;
@@ -89,23 +89,34 @@ fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
     })
 }
 
+/// The path of the event type. Its lifetimes are left out, since the schema knows them.
 fn event_path(cursor: &mut Cursor) -> Result<TokenStream> {
     let span = cursor.span();
     let flatten = |token| match token {
         TokenTree::Group(group) if group.delimiter() == Delimiter::None => group.stream(),
         token => token.into(),
     };
-    let path: TokenStream = cursor.until(|next| next.at(">")).into_iter().map(flatten).collect();
-    let is_plain = |token: TokenTree| {
-        matches!(token, TokenTree::Ident(_)) || matches!(token, TokenTree::Punct(mark) if mark.as_char() == ':')
-    };
-    if path.is_empty() || !path.clone().into_iter().all(is_plain) || cursor.eat(">").is_none() {
-        return Err(Error::new(
-            span,
-            "expected the path of a type that derives `Event`, without generic arguments, and then `>`",
-        ));
+    let mut tokens = cursor.until(|next| next.at(">"));
+    if tokens.clone().into_iter().any(|token| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '<')) {
+        tokens.extend(cursor.bump());
     }
-    Ok(path)
+    let plain = |mut path: syn::Path| {
+        let arguments = std::mem::take(&mut path.segments.last_mut()?.arguments);
+        let are_lifetimes = match arguments {
+            PathArguments::AngleBracketed(list) => {
+                list.args.iter().all(|one| matches!(one, GenericArgument::Lifetime(_)))
+            }
+            other => other.is_none(),
+        };
+        (are_lifetimes && path.segments.iter().all(|segment| segment.arguments.is_none())).then(|| quote!(#path))
+    };
+    let path = syn::parse2(tokens.into_iter().map(flatten).collect()).ok().and_then(plain);
+    path.filter(|_| cursor.eat(">").is_some()).ok_or_else(|| {
+        Error::new(
+            span,
+            "expected the path of a type that derives `Event`, with no arguments but lifetimes, and then `>`",
+        )
+    })
 }
 
 pub fn parse(header: &Header, schema: &Schema) -> Result<Source> {

@@ -173,7 +173,7 @@ pub trait WeighAll {
     fn heap_bytes(&self) -> usize;
 }
 
-impl<T: HeapSize> WeighAll for &&Probe<'_, T> {
+impl<T: HeapSize + ?Sized> WeighAll for &&Probe<'_, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn heap_bytes(&self) -> usize {
         self.0.map_or(0, T::heap_size)
@@ -198,4 +198,4 @@ pub trait WeighNothing {
     }
 }
 
-impl<T> WeighNothing for Probe<'_, T> {}
+impl<T: ?Sized> WeighNothing for Probe<'_, T> {}

@@ -4,6 +4,7 @@ pub mod aggregate;
 pub mod distinct;
 pub mod event;
 pub mod heap_size;
+pub mod lent;
 pub mod requirement;
 pub mod seed;
 pub mod summable;

@@ -47,7 +47,7 @@ pub fn present<T>(value: Option<T>) -> T {
     value.expect("the compiler proved that this is present")
 }
 
-pub struct Probe<'a, T>(pub Option<&'a T>);
+pub struct Probe<'a, T: ?Sized>(pub Option<&'a T>);
 
 pub trait HashFloat {
     fn feed(&self, hasher: &mut Hasher);
@@ -79,7 +79,7 @@ pub trait HashValue {
     fn feed(&self, hasher: &mut Hasher);
 }
 
-impl<T: Hash> HashValue for &Probe<'_, T> {
+impl<T: Hash + ?Sized> HashValue for &Probe<'_, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn feed(&self, hasher: &mut Hasher) {
         if let Some(value) = self.0 {
@@ -93,9 +93,9 @@ pub trait HashNothing {
     fn feed(&self, _: &mut Hasher) {}
 }
 
-impl<T> HashNothing for Probe<'_, T> {}
+impl<T: ?Sized> HashNothing for Probe<'_, T> {}
 
-pub trait CompareValues<T> {
+pub trait CompareValues<T: ?Sized> {
     fn is_same(&self, other: Option<&T>) -> bool;
 
     fn may_be_same(&self, other: Option<&T>) -> bool {
@@ -103,7 +103,7 @@ pub trait CompareValues<T> {
     }
 }
 
-impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
+impl<T: PartialEq + ?Sized> CompareValues<T> for &Probe<'_, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_same(&self, other: Option<&T>) -> bool {
         same(self.0, other)
@@ -111,12 +111,12 @@ impl<T: PartialEq> CompareValues<T> for &Probe<'_, T> {
 }
 
 /// Runs that hold a value with no equality are never merged, which only costs time.
-pub trait CompareNothing<T> {
+pub trait CompareNothing<T: ?Sized> {
     fn is_same(&self, other: Option<&T>) -> bool;
     fn may_be_same(&self, other: Option<&T>) -> bool;
 }
 
-impl<T> CompareNothing<T> for Probe<'_, T> {
+impl<T: ?Sized> CompareNothing<T> for Probe<'_, T> {
     fn is_same(&self, other: Option<&T>) -> bool {
         self.0.is_none() && other.is_none()
     }

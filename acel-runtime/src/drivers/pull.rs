@@ -18,7 +18,7 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
     }
 
     #[inline]
-    pub fn feed(&mut self, event: &Q::Event) -> Result<(), Error> {
+    pub fn feed(&mut self, event: &Q::Lent<'_>) -> Result<(), Error> {
         self.do_all_postponed();
         let any = !self.push(event)?.is_empty();
         self.offer(any);
@@ -38,7 +38,7 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
     }
 
     #[inline]
-    pub fn footprint(&self, event: &Q::Event) -> Footprint {
+    pub fn footprint(&self, event: &Q::Lent<'_>) -> Footprint {
         Footprint { event: Q::event_bytes(event), used: self.bytes(), limit: self.limit() }
     }
 

@@ -48,7 +48,7 @@ pub struct Trace {
 /// A query with `LET` or `CONSUME FOR`.
 pub trait Remembering: Query {
     /// The attributes of `PARTITION BY`, without those of an index.
-    type Keys: Partition<Self::Event>;
+    type Keys: Partition<Self>;
     type Lets<S: Storage>: Lets<Self>;
 
     const PAUSES: bool = false;
@@ -60,17 +60,17 @@ pub trait Remembering: Query {
 }
 
 /// An event on its way through the `LET`s.
-pub struct Reading<'a, 'e, Q: Query> {
+pub struct Reading<'a, 'r, 'e, Q: Query> {
     pub parameters: &'a Q::Parameters,
-    pub event: &'a mut Enriched<'e, Q>,
+    pub event: &'a mut Enriched<'r, 'e, Q>,
     pub tick: Tick<Q::Window>,
     pub trace: Trace,
 }
 
-impl<'e, Q: Query> Reading<'_, 'e, Q> {
+impl<'r, 'e, Q: Query> Reading<'_, 'r, 'e, Q> {
     /// For a cold path, so that the hot one need not keep the original in memory.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn copied(&mut self) -> Reading<'_, 'e, Q> {
+    fn copied(&mut self) -> Reading<'_, 'r, 'e, Q> {
         Reading { parameters: self.parameters, event: self.event, tick: self.tick, trace: self.trace }
     }
 }
@@ -87,7 +87,12 @@ pub trait Lets<Q: Query>: Clone {
     type Draft;
 
     fn seed(&mut self, _seed: Seed) {}
-    fn derive(&mut self, queues: &mut Self::Queues, reading: &mut Reading<'_, '_, Q>, no_source: Role) -> Self::Draft;
+    fn derive(
+        &mut self,
+        queues: &mut Self::Queues,
+        reading: &mut Reading<'_, '_, '_, Q>,
+        no_source: Role,
+    ) -> Self::Draft;
 
     fn has_source(_: &Self::Draft) -> bool {
         false
@@ -117,7 +122,7 @@ pub trait Lets<Q: Query>: Clone {
         &mut self,
         _: &mut Self::Queues,
         _: Self::Draft,
-        _: &Enriched<'_, Q>,
+        _: &Enriched<'_, '_, Q>,
         _: &Tick<Q::Window>,
         _: &mut Budget,
     ) {
@@ -149,7 +154,7 @@ impl<Q: Query> Lets<Q> for () {
     type Draft = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn derive(&mut self, (): &mut (), _: &mut Reading<'_, '_, Q>, _: Role) {}
+    fn derive(&mut self, (): &mut (), _: &mut Reading<'_, '_, '_, Q>, _: Role) {}
 }
 
 /// The stage before a plan. It is `()` for most queries.
@@ -161,13 +166,13 @@ pub trait Stage<Q: Query>: Clone {
     fn seed(&mut self, _seed: Seed) {}
 
     /// Derives the event's attributes, completes its trace, and reserves what the commit needs.
-    fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;
+    fn prepare(&mut self, reading: &mut Reading<'_, '_, '_, Q>, budget: &mut Budget) -> Result<Self::Draft, Error>;
 
     fn is_source(_: &Self::Draft) -> bool {
         false
     }
 
-    fn commit(&mut self, _: Self::Draft, _: &mut Reading<'_, '_, Q>, _: &mut Budget) {}
+    fn commit(&mut self, _: Self::Draft, _: &mut Reading<'_, '_, '_, Q>, _: &mut Budget) {}
 
     /// That of the last event, unless there is no stage.
     fn trace(&self) -> Option<Trace> {
@@ -189,7 +194,7 @@ pub trait Stage<Q: Query>: Clone {
     }
 
     /// The earliest position on which what an event's key remembers depends.
-    fn key_horizon(&self, _: &Q::Event, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
+    fn key_horizon(&self, _: &Q::Lent<'_>, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
         None
     }
 }
@@ -200,7 +205,7 @@ impl<Q: Query> Stage<Q> for () {
     type Draft = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn prepare(&mut self, _: &mut Reading<'_, '_, Q>, _: &mut Budget) -> Result<(), Error> {
+    fn prepare(&mut self, _: &mut Reading<'_, '_, '_, Q>, _: &mut Budget) -> Result<(), Error> {
         Ok(())
     }
 }

@@ -6,8 +6,8 @@ use crate::attribute::seed::Seed;
 use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map, Partition, Vacant};
 use crate::memory::storage::Storage;
+use crate::query::Time;
 use crate::query::window::Window;
-use crate::query::{Query, Time};
 
 /// The fewest events between two looks at whether a burst has passed.
 const ROUND: usize = 4096;
@@ -15,7 +15,7 @@ const ROUND: usize = 4096;
 const SAMPLES: usize = 16;
 
 type Queues<Q, S> = <<Q as Remembering>::Lets<S> as Lets<Q>>::Queues;
-type Keys<Q, S> = <<Q as Remembering>::Keys as Partition<<Q as Query>::Event>>::Map<Memory<Q, S>, S>;
+type Keys<Q, S> = <<Q as Remembering>::Keys as Partition<Q>>::Map<Memory<Q, S>, S>;
 
 /// The end of a partition's last match.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ pub struct History<Q: Remembering, S: Storage> {
 
 impl<Q: Remembering, S: Storage> History<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn draft(&mut self, reading: &mut Reading<'_, '_, Q>) -> Draft<Q, S> {
+    fn draft(&mut self, reading: &mut Reading<'_, '_, '_, Q>) -> Draft<Q, S> {
         let lookup = self.keys.find(reading.event.raw);
         let mut vacant = Memory::VACANT;
         let memory = lookup.map_or(&mut vacant, |key| self.keys.get_mut(key));
@@ -84,7 +84,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, draft: &Draft<Q, S>, event: &Q::Event, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Draft<Q, S>, event: &Q::Lent<'_>, budget: &Budget) -> bool {
         let key_fits = || !self.keys.is_full() && budget.check(self.keys.key_bytes(draft.lookup, event)).is_ok();
         self.lets.fits(&draft.lets, budget) && (!Self::needs_key(draft) || key_fits())
     }
@@ -93,7 +93,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
     /// what expires now is left to the commit.
     #[cold]
     #[inline(never)]
-    fn make_room(&mut self, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+    fn make_room(&mut self, mut reading: Reading<'_, '_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
         if self.credit == 0 && self.idle_rounds > 0 && !self.seems_idle(reading.parameters) {
             self.credit = ROUND;
             self.idle_rounds -= 1;
@@ -133,7 +133,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         Ok(Draft { needs_expiry: room.is_err(), ..draft })
     }
 
-    fn reserve_key(&mut self, lookup: Lookup, event: &Q::Event, budget: &mut Budget) -> Result<(), Error> {
+    fn reserve_key(&mut self, lookup: Lookup, event: &Q::Lent<'_>, budget: &mut Budget) -> Result<(), Error> {
         self.keys.reserve(budget.hold(self.keys.key_bytes(lookup, event))?.budget)
     }
 
@@ -166,7 +166,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
 
     #[cold]
     #[inline(never)]
-    fn redraft(&mut self, mut reading: Reading<'_, '_, Q>, budget: &mut Budget) -> Draft<Q, S> {
+    fn redraft(&mut self, mut reading: Reading<'_, '_, '_, Q>, budget: &mut Budget) -> Draft<Q, S> {
         self.expire(reading.parameters, reading.tick.time, budget);
         self.draft(&mut reading)
     }
@@ -196,7 +196,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn prepare(&mut self, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
+    fn prepare(&mut self, reading: &mut Reading<'_, '_, '_, Q>, budget: &mut Budget) -> Result<Draft<Q, S>, Error> {
         let draft = self.draft(reading);
         if self.credit > 0 && self.fits(&draft, reading.event.raw, budget) {
             return Ok(draft);
@@ -205,7 +205,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, mut draft: Draft<Q, S>, reading: &mut Reading<'_, '_, Q>, budget: &mut Budget) {
+    fn commit(&mut self, mut draft: Draft<Q, S>, reading: &mut Reading<'_, '_, '_, Q>, budget: &mut Budget) {
         let before = budget.used;
         if draft.needs_expiry {
             draft = self.redraft(reading.copied(), budget);
@@ -249,7 +249,7 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         self.keys.count(|memory| self.horizon(memory, parameters, now).is_some())
     }
 
-    fn key_horizon(&self, event: &Q::Event, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
+    fn key_horizon(&self, event: &Q::Lent<'_>, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
         self.horizon(self.keys.get(self.keys.find(event).ok()?), parameters, now)
     }
 }

@@ -41,10 +41,10 @@ pub trait Derivation: Copy + 'static {
     /// Whether it reads an earlier attribute of `LET`.
     const IS_CHAINED: bool;
 
-    fn is_source(parameters: &Parameters<Self>, event: &Enriched<'_, Self::Query>) -> bool;
-    fn input(event: &Enriched<'_, Self::Query>) -> Option<impl Borrow<Self::Input>>;
-    fn kept_input(event: &Enriched<'_, Self::Query>) -> Option<Self::Input>;
-    fn give(event: &mut Enriched<'_, Self::Query>, value: Option<<Self::Summary as Summary<Self>>::Output>);
+    fn is_source(parameters: &Parameters<Self>, event: &Enriched<'_, '_, Self::Query>) -> bool;
+    fn input(event: &Enriched<'_, '_, Self::Query>) -> Option<impl Borrow<Self::Input>>;
+    fn kept_input(event: &Enriched<'_, '_, Self::Query>) -> Option<Self::Input>;
+    fn give(event: &mut Enriched<'_, '_, Self::Query>, value: Option<<Self::Summary as Summary<Self>>::Output>);
     /// Whether `OVER` still covers a source.
     fn covers(parameters: &Parameters<Self>, then: Time<Self::Query>, now: Time<Self::Query>) -> bool;
     fn reach(parameters: &Parameters<Self>) -> Reach;
@@ -286,7 +286,7 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
     fn derive(
         &mut self,
         (queue, others): &mut Self::Queues,
-        reading: &mut Reading<'_, '_, Q>,
+        reading: &mut Reading<'_, '_, '_, Q>,
         no_source: Role,
     ) -> Self::Draft {
         let Reading { parameters, tick, .. } = *reading;
@@ -361,7 +361,7 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         &mut self,
         (queue, others): &mut Self::Queues,
         draft: Self::Draft,
-        event: &Enriched<'_, Q>,
+        event: &Enriched<'_, '_, Q>,
         tick: &Tick<Q::Window>,
         budget: &mut Budget,
     ) {

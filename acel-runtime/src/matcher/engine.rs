@@ -122,7 +122,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push(&mut self, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+    pub fn push(&mut self, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
         self.check_jump(self.time, Q::clock(Q::time(event)))?;
         self.push_at(self.position, event)
     }
@@ -137,7 +137,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     /// Pushes an event of a stream that has gaps, as a shard sees it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Event) -> Result<Matches<'_, Q, S>, Error> {
+    pub(crate) fn push_at(&mut self, at: u64, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
         self.accept::<false>(at, event, 0, &mut Watch::default())
     }
 
@@ -147,7 +147,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub(crate) fn push_watched(
         &mut self,
         at: u64,
-        event: &Q::Event,
+        event: &Q::Lent<'_>,
         role: Role,
         watch: &mut Watch,
     ) -> Result<bool, Error> {
@@ -158,7 +158,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     fn accept<const IS_WATCHED: bool>(
         &mut self,
         at: u64,
-        event: &Q::Event,
+        event: &Q::Lent<'_>,
         role: Role,
         watch: &mut Watch,
     ) -> Result<Matches<'_, Q, S>, Error> {
@@ -177,7 +177,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read<const IS_WATCHED: bool>(
         &mut self,
-        raw: &Q::Event,
+        raw: &Q::Lent<'_>,
         tick: &Tick<Q::Window>,
         role: Role,
         watch: &mut Watch,

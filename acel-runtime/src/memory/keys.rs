@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use crate::Error;
+use crate::attribute::lent::Lends;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
 use crate::memory::Chains;
@@ -12,14 +13,14 @@ use crate::memory::storage::{Buffer, SMALL, Storage, is_crowded, is_oversized};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those that
 /// are equal throughout a match.
-pub trait Key<E>: Clone {
-    fn of(event: &E) -> Self;
-    fn is_of(&self, event: &E) -> bool;
-    fn hash(event: &E, hasher: &mut Hasher);
+pub trait Key<E: Lends>: Clone {
+    fn of(event: &E::Lent<'_>) -> Self;
+    fn is_of(&self, event: &E::Lent<'_>) -> bool;
+    fn hash(event: &E::Lent<'_>, hasher: &mut Hasher);
 
     /// What an event's key will own on the heap, and what a key does.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn heap_bytes(_: &E) -> usize {
+    fn heap_bytes(_: &E::Lent<'_>) -> usize {
         0
     }
 
@@ -30,7 +31,7 @@ pub trait Key<E>: Clone {
 }
 
 /// Chooses between one state for the whole stream and one for each key.
-pub trait Partition<E> {
+pub trait Partition<E: Lends> {
     type Key: Clone;
     type Map<V: Vacant, S: Storage>: Map<E, Self::Key, V>;
 }
@@ -44,20 +45,20 @@ pub trait Vacant: Clone {
 pub type Lookup = Result<usize, u32>;
 
 /// Maps an event's key to a slot. Slots are dense, and a sweep renumbers them.
-pub trait Map<E, K, V>: Clone {
+pub trait Map<E: Lends, K, V>: Clone {
     const EMPTY: Self;
 
     fn seed(&mut self, seed: Seed);
     fn len(&self) -> usize;
     fn capacity(&self) -> usize;
-    fn find(&self, event: &E) -> Lookup;
+    fn find(&self, event: &E::Lent<'_>) -> Lookup;
     fn get(&self, slot: usize) -> &V;
     fn get_mut(&mut self, slot: usize) -> &mut V;
     fn key(&self, slot: usize) -> &K;
     /// Adds a vacant value to a map that has room.
-    fn insert(&mut self, hash: u32, event: &E, budget: &mut Budget) -> usize;
+    fn insert(&mut self, hash: u32, event: &E::Lent<'_>, budget: &mut Budget) -> usize;
     /// What an event's key would own, unless it was found.
-    fn key_bytes(&self, lookup: Lookup, event: &E) -> usize;
+    fn key_bytes(&self, lookup: Lookup, event: &E::Lent<'_>) -> usize;
     fn reserve_for(&mut self, more: usize, budget: &mut Budget) -> Result<(), Error>;
     /// Offers every value, or the next few, to `is_idle`, and removes those that are.
     fn sweep(&mut self, everything: bool, budget: &mut Budget, is_idle: impl FnMut(&mut V) -> bool);
@@ -84,7 +85,7 @@ pub trait Map<E, K, V>: Clone {
 
 pub struct Whole;
 
-impl<E> Partition<E> for Whole {
+impl<E: Lends> Partition<E> for Whole {
     type Key = ();
     type Map<V: Vacant, S: Storage> = Single<V>;
 }
@@ -92,7 +93,7 @@ impl<E> Partition<E> for Whole {
 #[derive(Clone)]
 pub struct Single<V>(V);
 
-impl<E, V: Vacant> Map<E, (), V> for Single<V> {
+impl<E: Lends, V: Vacant> Map<E, (), V> for Single<V> {
     const EMPTY: Self = Self(V::VACANT);
 
     fn seed(&mut self, _: Seed) {}
@@ -106,7 +107,7 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, _: &E) -> Lookup {
+    fn find(&self, _: &E::Lent<'_>) -> Lookup {
         Ok(0)
     }
 
@@ -124,12 +125,12 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
         &()
     }
 
-    fn insert(&mut self, _: u32, _: &E, _: &mut Budget) -> usize {
+    fn insert(&mut self, _: u32, _: &E::Lent<'_>, _: &mut Budget) -> usize {
         0
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn key_bytes(&self, _: Lookup, _: &E) -> usize {
+    fn key_bytes(&self, _: Lookup, _: &E::Lent<'_>) -> usize {
         0
     }
 
@@ -152,7 +153,7 @@ impl<E, V: Vacant> Map<E, (), V> for Single<V> {
 
 pub struct ByKey<K>(PhantomData<K>);
 
-impl<E, K: Key<E>> Partition<E> for ByKey<K> {
+impl<E: Lends, K: Key<E>> Partition<E> for ByKey<K> {
     type Key = K;
     type Map<V: Vacant, S: Storage> = Table<K, V, S>;
 }
@@ -206,7 +207,7 @@ impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
     }
 }
 
-impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
+impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
     const EMPTY: Self = Self {
         entries: Buffer::EMPTY,
         index: Chains::EMPTY,
@@ -231,7 +232,7 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &E) -> Lookup {
+    fn find(&self, event: &E::Lent<'_>) -> Lookup {
         let hash = self.seed.hash(|hasher| K::hash(event, hasher));
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
@@ -252,11 +253,11 @@ impl<E, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn key_bytes(&self, lookup: Lookup, event: &E) -> usize {
+    fn key_bytes(&self, lookup: Lookup, event: &E::Lent<'_>) -> usize {
         if lookup.is_ok() { 0 } else { K::heap_bytes(event) }
     }
 
-    fn insert(&mut self, hash: u32, event: &E, budget: &mut Budget) -> usize {
+    fn insert(&mut self, hash: u32, event: &E::Lent<'_>, budget: &mut Budget) -> usize {
         let (slot, key) = (self.entries.len(), K::of(event));
         budget.used += key.owned_bytes();
         // A cloned vector has no spare capacity, and grows here.

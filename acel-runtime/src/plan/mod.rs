@@ -36,9 +36,9 @@ pub trait Planned: Query {
 }
 
 /// An event, as a plan meets it.
-pub struct Arrival<'a, Q: Query> {
+pub struct Arrival<'a, 'e, Q: Query> {
     pub parameters: &'a Q::Parameters,
-    pub event: &'a Enriched<'a, Q>,
+    pub event: &'a Enriched<'a, 'e, Q>,
     pub tick: Tick<Q::Window>,
     /// False during a pause, which only a plan that holds matches back sees.
     pub may_start: bool,
@@ -65,30 +65,30 @@ pub trait Plan<Q: Query>: Clone {
     fn seed(&mut self, seed: Seed);
 
     /// `None` if no run could notice the event, which then costs no lookup.
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<Self::Interest>;
 
-    fn find(&self, event: &Q::Event) -> Lookup;
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup;
 
     fn draft(
         &mut self,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         interest: Self::Interest,
         lookup: Lookup,
         budget: &mut Budget,
     ) -> Result<Self::Draft, Error>;
 
-    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool;
+    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, '_, Q>, budget: &Budget) -> bool;
 
     /// Frees or grows until the event fits. Things may move, so the draft is spent.
     ///
     /// The arguments are values, so that the hot path need not keep them in memory.
-    fn make_room(&mut self, draft: Self::Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error>;
+    fn make_room(&mut self, draft: Self::Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error>;
 
     /// Whether a draft would leave every run as it is, so that a replay can do without its event.
-    fn is_inert(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>) -> bool;
+    fn is_inert(&self, draft: &Self::Draft, arrival: &Arrival<'_, '_, Q>) -> bool;
 
     /// Applies a draft that fits, moves the clock, and tells whether there are results.
-    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool;
+    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool;
 
     /// Only moves the clock, and tells whether there are results.
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
@@ -121,7 +121,7 @@ pub trait Plan<Q: Query>: Clone {
     }
 
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
-    fn consume(&mut self, _event: &Q::Event, _at: u64) {}
+    fn consume(&mut self, _event: &Q::Lent<'_>, _at: u64) {}
 
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census;
 
@@ -137,7 +137,7 @@ pub trait Plan<Q: Query>: Clone {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn prepare<Q: Query, P: Plan<Q>>(
     plan: &mut P,
-    arrival: &Arrival<'_, Q>,
+    arrival: &Arrival<'_, '_, Q>,
     budget: &mut Budget,
 ) -> Result<Option<P::Draft>, Error> {
     let Some(interest) = P::sift(arrival) else { return Ok(None) };

@@ -79,7 +79,7 @@ pub trait Table: Keeps {
     /// states that are `live`.
     fn passes<'a>(
         parameters: &Self::Parameters,
-        event: &Enriched<'_, Self>,
+        event: &Enriched<'_, '_, Self>,
         live: States,
         recent: impl Fn(usize) -> Option<&'a Self::Data>,
     ) -> Moves;
@@ -93,7 +93,7 @@ pub trait Table: Keeps {
     /// `None` if an event leaves every run as it is. Otherwise its bits, which are left for later if
     /// they depend on its key's last events.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(parameters: &Self::Parameters, event: &Enriched<'_, Self>) -> Option<Moves> {
+    fn sift(parameters: &Self::Parameters, event: &Enriched<'_, '_, Self>) -> Option<Moves> {
         if const { Self::LOOKS_BACK > 0 } {
             return Some(0);
         }

@@ -8,18 +8,20 @@ pub mod path;
 pub mod window;
 
 use crate::Error;
+use crate::attribute::lent::Lends;
 use crate::attribute::value::Hasher;
 use crate::memory::keys::Partition;
 use crate::query::path::Path;
 use crate::query::window::Window;
 
 /// A compiled query. The type is a marker: the state is in the matcher.
-pub trait Query: Copy + 'static {
+pub trait Query: Lends + Copy + 'static {
+    /// An event that can be kept whole. If the type borrows, that is for `'static`.
     type Event;
     type Time: Copy;
     type Parameters;
     type Window: Window;
-    type Partition: Partition<Self::Event>;
+    type Partition: Partition<Self>;
     type Match<'a>;
     /// The attributes of `LET`.
     type Derived;
@@ -33,34 +35,35 @@ pub trait Query: Copy + 'static {
     /// Whether the window is a literal, which is better folded into the code than stored.
     const LITERAL_WINDOW: bool;
 
+    fn lend(event: &Self::Event) -> &Self::Lent<'static>;
     fn window(parameters: &Self::Parameters) -> Result<Self::Window, Error>;
-    fn time(event: &Self::Event) -> Self::Time;
+    fn time(event: &Self::Lent<'_>) -> Self::Time;
     fn clock(time: Self::Time) -> Time<Self>;
     /// What an event at a position has before `LET` is applied.
     fn underived(at: u64) -> Self::Derived;
     /// Whether the event has the attributes of `PARTITION BY`.
-    fn in_partition(event: &Self::Event) -> bool;
+    fn in_partition(event: &Self::Lent<'_>) -> bool;
     /// Hashes those attributes.
-    fn route(event: &Self::Event, hasher: &mut Hasher);
+    fn route(event: &Self::Lent<'_>, hasher: &mut Hasher);
     /// What a clone of a whole event owns on the heap.
-    fn event_bytes(event: &Self::Event) -> usize;
+    fn event_bytes(event: &Self::Lent<'_>) -> usize;
     /// Whether two events agree in all that the query reads or reports.
-    fn is_alike(left: &Self::Event, right: &Self::Event) -> bool;
+    fn is_alike(left: &Self::Lent<'_>, right: &Self::Lent<'_>) -> bool;
     #[cfg(feature = "cluster")]
     fn fingerprint(parameters: &Self::Parameters, fingerprint: &mut fingerprint::Fingerprint);
 }
 
 /// An event, with the attributes that the query gives it.
-pub struct Enriched<'a, Q: Query> {
-    pub raw: &'a Q::Event,
+pub struct Enriched<'a, 'e, Q: Query> {
+    pub raw: &'a Q::Lent<'e>,
     pub derived: Q::Derived,
 }
 
-impl<Q: Query> core::ops::Deref for Enriched<'_, Q> {
-    type Target = Q::Event;
+impl<'e, Q: Query> core::ops::Deref for Enriched<'_, 'e, Q> {
+    type Target = Q::Lent<'e>;
 
     #[inline(always)]
-    fn deref(&self) -> &Q::Event {
+    fn deref(&self) -> &Q::Lent<'e> {
         self.raw
     }
 }
@@ -77,9 +80,9 @@ pub trait Keeps: Query {
     /// The attributes that matches and guards need of one event.
     type Data: Clone + Default;
 
-    fn keep(event: &Enriched<'_, Self>) -> Self::Data;
+    fn keep(event: &Enriched<'_, '_, Self>) -> Self::Data;
     /// What the kept attributes will own on the heap, and what they do.
-    fn heap_bytes(event: &Enriched<'_, Self>) -> usize;
+    fn heap_bytes(event: &Enriched<'_, '_, Self>) -> usize;
     fn owned_bytes(data: &Self::Data) -> usize;
 }
 
@@ -99,5 +102,5 @@ pub trait Paths: Keeps {
 
 pub type Time<Q> = <<Q as Query>::Window as Window>::Time;
 pub type Stamp<Q> = <<Q as Query>::Window as Window>::Stamp;
-pub type KeyOf<Q> = <<Q as Query>::Partition as Partition<<Q as Query>::Event>>::Key;
-pub type Keys<Q, V, S> = <<Q as Query>::Partition as Partition<<Q as Query>::Event>>::Map<V, S>;
+pub type KeyOf<Q> = <<Q as Query>::Partition as Partition<Q>>::Key;
+pub type Keys<Q, V, S> = <<Q as Query>::Partition as Partition<Q>>::Map<V, S>;

@@ -69,7 +69,7 @@ impl<'a, Q: Planned, S: Storage> Outlook<'a, Q, S> {
     }
 
     fn at(engine: &'a Engine<Q, S>, at: u64, event: &Q::Event) -> Option<Self> {
-        let time = Q::clock(Q::time(event));
+        let time = Q::clock(Q::time(Q::lend(event)));
         let cutoff = Cutoff { now: Q::Window::stamp(at, time), ..engine.cutoff()? };
         (time >= engine.clock().1).then_some(Self { engine, cutoff, time })
     }
@@ -79,16 +79,16 @@ impl<'a, Q: Planned, S: Storage> Outlook<'a, Q, S> {
     }
 
     fn stage_horizon(&self, event: &Q::Event) -> u64 {
-        self.engine.stage.key_horizon(event, &self.engine.parameters, self.time).unwrap_or(u64::MAX)
+        self.engine.stage.key_horizon(Q::lend(event), &self.engine.parameters, self.time).unwrap_or(u64::MAX)
     }
 
     fn partition(&self, event: &Q::Event) -> u32 {
-        self.engine.seed.hash(|hasher| Q::route(event, hasher))
+        self.engine.seed.hash(|hasher| Q::route(Q::lend(event), hasher))
     }
 
     /// Whether an entry is of no use, unless for the derived attributes of another.
     fn is_stale(&self, entry: &Entry<Q::Event>) -> bool {
-        let is_read = self.engine.plan.find(&entry.event).is_ok_and(|key| self.runs_horizon(key) <= entry.at);
+        let is_read = self.engine.plan.find(Q::lend(&entry.event)).is_ok_and(|key| self.runs_horizon(key) <= entry.at);
         !(entry.role & UNREAD == 0 && is_read || entry.is_remembered && self.stage_horizon(&entry.event) <= entry.at)
     }
 
@@ -98,7 +98,7 @@ impl<'a, Q: Planned, S: Storage> Outlook<'a, Q, S> {
         let mut reached = HashMap::<u32, u64>::new();
         let mut uses = Vec::with_capacity(entries.len());
         for entry in entries {
-            let key = self.engine.plan.find(&entry.event).ok().filter(|_| entry.role & UNREAD == 0);
+            let key = self.engine.plan.find(Q::lend(&entry.event)).ok().filter(|_| entry.role & UNREAD == 0);
             let is_read =
                 key.is_some_and(|key| *horizons[key].get_or_insert_with(|| self.runs_horizon(key)) <= entry.at);
             if is_read && entry.since < entry.at {
@@ -149,7 +149,7 @@ impl<E> Journal<E> {
         self.entries.retain_mut(|entry| {
             let use_ = uses.next();
             if use_ == Some(Use::Nobody) {
-                self.owned = self.owned.saturating_sub(Q::event_bytes(&entry.event));
+                self.owned = self.owned.saturating_sub(Q::event_bytes(Q::lend(&entry.event)));
             }
             entry.role |= if use_ == Some(Use::Automaton) { 0 } else { UNREAD };
             use_ != Some(Use::Nobody)
@@ -213,7 +213,7 @@ impl<E> Journal<E> {
         self.misleading = stale;
         let (mut freed, mut left) = (0, footprint.event + size_of::<Entry<E>>());
         for (entry, use_) in self.entries.iter().zip(outlook.uses(&self.entries)) {
-            let bytes = Q::event_bytes(&entry.event) + size_of::<Entry<E>>();
+            let bytes = Q::event_bytes(Q::lend(&entry.event)) + size_of::<Entry<E>>();
             *(if use_ == Use::Nobody { &mut freed } else { &mut left }) += bytes;
         }
         freed > 0 && (left <= footprint.allowance() || freed >= footprint.event + size_of::<Entry<E>>())
@@ -232,20 +232,20 @@ impl<E> Journal<E> {
         E: Clone,
     {
         self.unsurveyed += 1;
-        let footprint = engine.footprint(event);
+        let footprint = engine.footprint(Q::lend(event));
         let fits = self.fits(footprint) || self.make_room(footprint);
         let recovers =
             !fits && Outlook::at(engine, at, event).is_some_and(|outlook| self.would_recover(&outlook, footprint));
 
         let mut watch = Watch { has_room: fits || recovers, ..Watch::default() };
-        let any = engine.push_watched(at, event, role, &mut watch)?;
+        let any = engine.push_watched(at, Q::lend(event), role, &mut watch)?;
         if watch.is_noticed || watch.is_source {
             let trace = engine.stage.trace();
             let role = trace.map_or(role, |trace| trace.role) | if watch.is_noticed { 0 } else { UNREAD };
             let since = trace.map_or(at, |trace| trace.since);
             let entry =
                 Entry { event: event.clone(), at, role, since, is_remembered: watch.is_source || role & PAUSING != 0 };
-            self.owned += Q::event_bytes(&entry.event);
+            self.owned += Q::event_bytes(Q::lend(&entry.event));
             self.entries.reserve_exact(1);
             self.entries.push(entry);
         }

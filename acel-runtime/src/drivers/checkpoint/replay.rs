@@ -87,7 +87,7 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
     }
 
     pub fn consume(&mut self, event: &M::Event, at: u64) {
-        self.matcher.engine_mut().plan.consume(event, at);
+        self.matcher.engine_mut().plan.consume(M::Query::lend(event), at);
     }
 
     pub fn finish(self, fed: u64, position: u64, time: Time<M::Query>) -> Result<(), CheckpointError> {
@@ -109,7 +109,7 @@ impl<M: Restorable> Journaled<M> {
         }
         let mut writer = records::Writer::default();
         for (at, role, event) in self.journal.needed(engine) {
-            writer.encode(at, role, event, M::Query::is_alike)?;
+            writer.encode(at, role, event, M::__is_alike)?;
         }
         let (position, time) = engine.clock();
         Ok(JournalPart {

@@ -67,7 +67,7 @@ impl<'a, M: Compiled<Event: Clone + Serialize + DeserializeOwned>, T: Given<M>> 
 
     /// The hash has no secret, so that a key stays on its worker from run to run.
     fn worker_of(&self, event: &M::Event) -> usize {
-        let hash = Seed::PUBLIC.hash(|hasher| M::Query::route(event, hasher));
+        let hash = Seed::PUBLIC.hash(|hasher| M::Query::route(M::Query::lend(event), hasher));
         ((u64::from(hash) * self.shares.len() as u64) >> 32) as usize
     }
 

@@ -11,6 +11,7 @@ use super::stop::Stop;
 use crate::checkpoint::parts::JournalPart;
 use crate::checkpoint::{CheckpointError, Journaled, Restorable};
 use crate::matcher::engine::Engine;
+use crate::query::Query;
 use crate::{AtEnd, Compiled, Error, Matcher, Refused};
 
 /// The most results that go to the reporting thread at once.
@@ -56,7 +57,7 @@ impl<M: Compiled> Shard<M> for Bare<M> {
 
     #[inline]
     fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
-        Ok(!self.engine().push_at(at, event)?.is_empty())
+        Ok(!self.engine().push_at(at, M::Query::lend(event))?.is_empty())
     }
 }
 

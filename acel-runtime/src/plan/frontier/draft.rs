@@ -8,9 +8,9 @@ use crate::memory::storage::{Buffer, Storage};
 use crate::query::{Enriched, Stamp};
 
 /// The event of a draft, and what it needs to know of the clock.
-pub struct Input<'a, A: Automaton> {
+pub struct Input<'a, 'e, A: Automaton> {
     pub parameters: &'a A::Parameters,
-    pub event: &'a Enriched<'a, A>,
+    pub event: &'a Enriched<'a, 'e, A>,
     pub at: u64,
     pub now: Stamp<A>,
     /// The number of a run that starts here, if one may. Later starts have greater numbers.
@@ -25,7 +25,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     pub fn draft(
         &mut self,
         runs: &Runs,
-        input: &Input<'_, A>,
+        input: &Input<'_, '_, A>,
         is_live: impl Fn(&P) -> bool,
         budget: &mut Budget,
     ) -> Result<(), Error> {
@@ -83,7 +83,13 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         Ok(())
     }
 
-    fn moves_of(&mut self, input: &Input<'_, A>, state: u32, member: u32, budget: &mut Budget) -> Result<(), Error> {
+    fn moves_of(
+        &mut self,
+        input: &Input<'_, '_, A>,
+        state: u32,
+        member: u32,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
         let initial = super::Member::default();
         let from = if member == NIL { &initial } else { &self.members[member] };
         let (moves, mut result) = (&mut self.moves, Ok(()));
@@ -117,7 +123,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     /// Turns one group's moves into edges: one for each, or one for each output.
     fn edges_of(
         &mut self,
-        event: &Enriched<'_, A>,
+        event: &Enriched<'_, '_, A>,
         first: usize,
         (source, rank, origin): (u32, u32, u64),
         budget: &mut Budget,
@@ -177,7 +183,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
     }
 
     /// Sorts a group's moves so that those with equal outputs are neighbours.
-    fn classify(&mut self, event: &Enriched<'_, A>, first: usize, budget: &mut Budget) -> Result<(), Error> {
+    fn classify(&mut self, event: &Enriched<'_, '_, A>, first: usize, budget: &mut Budget) -> Result<(), Error> {
         let moves = &mut self.moves[first..];
         self.index.reset(moves.len(), 2 * moves.len(), budget)?;
         for index in 0..moves.len() {

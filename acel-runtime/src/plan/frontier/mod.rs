@@ -73,7 +73,7 @@ pub trait Automaton: Query {
     /// The event types that do anything at all.
     const RELEVANT: u64;
 
-    fn kind(event: &Enriched<'_, Self>) -> u64;
+    fn kind(event: &Enriched<'_, '_, Self>) -> u64;
     /// Whether a state passes such events by.
     fn waits(state: u32) -> bool;
     /// Whether a variable holds anything at a label.
@@ -83,7 +83,7 @@ pub trait Automaton: Query {
     /// Calls `take` for each enabled transition. `None` leaves the registers and writes nothing.
     fn step(
         parameters: &Self::Parameters,
-        event: &Enriched<'_, Self>,
+        event: &Enriched<'_, '_, Self>,
         state: u32,
         registers: &Self::Registers,
         take: impl FnMut(u32, Option<(Self::Registers, Output<Self::Values>)>),
@@ -108,7 +108,7 @@ pub trait Automaton: Query {
 
     fn same_registers(left: &Self::Registers, right: &Self::Registers) -> bool;
     fn hash_registers(registers: &Self::Registers, hasher: &mut Hasher);
-    fn same_output(event: &Enriched<'_, Self>, left: &Output<Self::Values>, right: &Output<Self::Values>) -> bool;
+    fn same_output(event: &Enriched<'_, '_, Self>, left: &Output<Self::Values>, right: &Output<Self::Values>) -> bool;
     fn hash_output(output: &Output<Self::Values>, hasher: &mut Hasher);
 }
 
@@ -255,7 +255,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
 
     /// Whether an event changes a key's runs at all.
     #[inline]
-    pub fn is_woken(runs: &Runs, event: &Enriched<'_, A>) -> bool {
+    pub fn is_woken(runs: &Runs, event: &Enriched<'_, '_, A>) -> bool {
         (runs.wakes | A::WAKES[0]) & A::kind(event) != 0
     }
 

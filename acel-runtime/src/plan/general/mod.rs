@@ -31,8 +31,8 @@ pub trait Recording: Automaton + Stored {
     }
 
     /// Whether the event's type is one that the closing `NOT` could match.
-    fn may_forbid(event: &Enriched<'_, Self>) -> bool;
-    fn forbids(parameters: &Self::Parameters, event: &Enriched<'_, Self>, registers: &Self::Registers) -> bool;
+    fn may_forbid(event: &Enriched<'_, '_, Self>) -> bool;
+    fn forbids(parameters: &Self::Parameters, event: &Enriched<'_, '_, Self>, registers: &Self::Registers) -> bool;
 }
 
 /// What an event adds, beside the groups that are drafted in the frontier.
@@ -63,7 +63,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     }
 
     /// What committing the draft adds to the store, at most.
-    fn need(&mut self, event: &Enriched<'_, Q>, tick: &Tick<Q::Window>) -> Need {
+    fn need(&mut self, event: &Enriched<'_, '_, Q>, tick: &Tick<Q::Window>) -> Need {
         let (mut marks, mut copies, mut own_records) = (0, 0, 0);
         let mut heap_bytes = self.live.frontier.growth();
         for index in 0..self.live.frontier.edges.len() {
@@ -90,7 +90,7 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     fn free_room(
         &mut self,
         need: Need,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         keeps_expired: bool,
         budget: &mut Budget,
     ) -> Result<(), Error> {
@@ -112,7 +112,13 @@ impl<Q: Recording, S: Storage> General<Q, S> {
     }
 
     /// Gives each drafted group its past. Marks come first: among themselves they unite in place.
-    fn extend(&mut self, slot: Option<usize>, event: &Enriched<'_, Q>, tick: &Tick<Q::Window>, budget: &mut Budget) {
+    fn extend(
+        &mut self,
+        slot: Option<usize>,
+        event: &Enriched<'_, '_, Q>,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) {
         let (fresh, mut shared) = (self.store.nodes.head, None);
         for index in 0..self.live.frontier.edges.len() {
             let edge = self.live.frontier.edges[index];
@@ -177,18 +183,18 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     #[inline]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<()> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<()> {
         (Q::kind(arrival.event) & Q::RELEVANT != 0 || Q::may_forbid(arrival.event)).then_some(())
     }
 
     #[inline]
-    fn find(&self, event: &Q::Event) -> Lookup {
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
         self.live.keys.find(event)
     }
 
     fn draft(
         &mut self,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         (): (),
         mut lookup: Lookup,
         budget: &mut Budget,
@@ -221,7 +227,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         Ok(Draft { lookup, need: Some(need) })
     }
 
-    fn fits(&self, draft: &Draft, _: &Arrival<'_, Q>, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Draft, _: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         let Some(need) = &draft.need else { return true };
         self.live.frontier.fits()
             && if Q::ABSENCE { self.live.absences.fits(self.live.waits()) } else { true }
@@ -229,11 +235,11 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
             && self.store.has_credit(need, budget)
     }
 
-    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.free_room(draft.need.unwrap_or_default(), &arrival, Q::ABSENCE, budget)
     }
 
-    fn commit(&mut self, Draft { lookup, need }: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    fn commit(&mut self, Draft { lookup, need }: Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         let Arrival { parameters, event, tick, .. } = arrival;
         self.root = 0;
         if Q::ABSENCE
@@ -286,7 +292,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         Some(self.store.current())
     }
 
-    fn consume(&mut self, event: &Q::Event, at: u64) {
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
         self.live.consumed = at + 1;
         if let Ok(slot) = self.live.keys.find(event) {
             self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
@@ -300,7 +306,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         }
     }
 
-    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>) -> bool {
         let is_awaited = |slot| self.live.absences.is_awaited(&self.live.keys.get(slot).waiting, &arrival.tick.cutoff);
         let may_cancel = Q::ABSENCE && Q::may_forbid(arrival.event) && draft.lookup.is_ok_and(is_awaited);
         !may_cancel && (draft.need.is_none() || self.live.frontier.is_inert(Q::CONSUME || Q::ABSENCE))

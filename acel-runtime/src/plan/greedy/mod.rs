@@ -201,17 +201,23 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<()> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<()> {
         (Q::kind(arrival.event) & Q::RELEVANT != 0).then_some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Event) -> Lookup {
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
         self.keys.find(event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn draft(&mut self, arrival: &Arrival<'_, Q>, (): (), lookup: Lookup, budget: &mut Budget) -> Result<Draft, Error> {
+    fn draft(
+        &mut self,
+        arrival: &Arrival<'_, '_, Q>,
+        (): (),
+        lookup: Lookup,
+        budget: &mut Budget,
+    ) -> Result<Draft, Error> {
         // What registers will own cannot be told without a look at the event.
         let has_room = const { !core::mem::needs_drop::<Q::Registers>() }
             && self.has_room(&self.most_needed(lookup, arrival), budget);
@@ -219,18 +225,18 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, draft: &Draft, _: &Arrival<'_, Q>, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Draft, _: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         draft.need.as_ref().is_none_or(|need| self.has_room(need, budget))
     }
 
     #[cold]
     #[inline(never)]
-    fn make_room(&mut self, _: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+    fn make_room(&mut self, _: Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.find_room(arrival, budget)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         let Arrival { parameters, tick, .. } = arrival;
         self.settled.truncate(0);
         self.has_accepted = false;
@@ -293,7 +299,7 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         }
     }
 
-    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>) -> bool {
         let Arrival { parameters, event, tick, may_start } = *arrival;
         // `None` if no transition fires, and otherwise whether all that do only wait.
         let waits = |state: u32, registers: &Q::Registers| {

@@ -60,7 +60,7 @@ pub trait Scanning: Waking {
     /// a run, as one number. `recent(1)` is its key's event before it.
     fn class<'a>(
         parameters: &Self::Parameters,
-        event: &Enriched<'_, Self>,
+        event: &Enriched<'_, '_, Self>,
         may_start: bool,
         tests: u8,
         recent: impl Fn(usize) -> Option<&'a Self::Data>,
@@ -181,7 +181,7 @@ impl<Q: Scanning, S: Storage> Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn heap_bytes(&self, lookup: Lookup, arrival: &Arrival<'_, Q>) -> usize {
+    fn heap_bytes(&self, lookup: Lookup, arrival: &Arrival<'_, '_, Q>) -> usize {
         Q::heap_bytes(arrival.event) + self.keys.key_bytes(lookup, arrival.event)
     }
 
@@ -213,17 +213,17 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(_: &Arrival<'_, Q>) -> Option<()> {
+    fn sift(_: &Arrival<'_, '_, Q>) -> Option<()> {
         Some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Event) -> Lookup {
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
         self.keys.find(event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn draft(&mut self, arrival: &Arrival<'_, Q>, (): (), lookup: Lookup, _: &mut Budget) -> Result<Draft, Error> {
+    fn draft(&mut self, arrival: &Arrival<'_, '_, Q>, (): (), lookup: Lookup, _: &mut Budget) -> Result<Draft, Error> {
         let key = self.key_at(lookup, arrival.parameters, &arrival.tick.cutoff);
         let recent = |age: usize| {
             let node = (1..age).try_fold(key.newest, |node, _| Some(self.pasts.get(node)?.notes.before))?;
@@ -235,7 +235,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, draft: &Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         let turn = Self::turn(draft.turn);
         let has_key = draft.lookup.is_ok() || !self.keys.is_full();
         (self.pasts.room() >= 2 || self.pasts.room() >= Self::nodes_needed(turn))
@@ -246,7 +246,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
 
     #[cold]
     #[inline(never)]
-    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.collect(budget);
         let (turn, lookup) = (Self::turn(draft.turn), self.keys.find(arrival.event));
         let hold = budget.hold(if Self::nodes_needed(turn) > 0 { self.heap_bytes(lookup, &arrival) } else { 0 })?;
@@ -274,7 +274,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         let Arrival { parameters, event, tick, .. } = arrival;
         self.advance(parameters, tick, budget);
         let turn = Self::turn(draft.turn);
@@ -359,7 +359,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[inline]
-    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, Q>) -> bool {
+    fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>) -> bool {
         let had_runs = self.key_at(draft.lookup, arrival.parameters, &arrival.tick.cutoff).shape != 0;
         !had_runs && Self::nodes_needed(Self::turn(draft.turn)) == 0
     }

@@ -43,14 +43,14 @@ pub trait Counter<Q: Totalling>: Clone {
     type Change: Copy;
 
     fn seed(&mut self, _seed: Seed) {}
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Self::Interest>;
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<Self::Interest>;
 
     /// Tests all the guards, and changes no ledger.
     fn draft(
         &mut self,
         ledger: &Self::Ledger,
         interest: Self::Interest,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> Result<Effect<Self::Change>, Error>;
@@ -64,7 +64,7 @@ pub trait Counter<Q: Totalling>: Clone {
         &mut self,
         ledger: &mut Self::Ledger,
         change: Self::Change,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> bool;

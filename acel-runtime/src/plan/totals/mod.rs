@@ -50,7 +50,7 @@ pub trait Totalling: Query<Window: Tiling> {
     type Written: Clone + Default;
 
     /// The figures of the events that one transition writes.
-    fn weigh(event: &Enriched<'_, Self>, output: &Output<Self::Written>) -> Self::Tally;
+    fn weigh(event: &Enriched<'_, '_, Self>, output: &Output<Self::Written>) -> Self::Tally;
     /// Whether two keys differ only in the attributes of the index, and so share their rows.
     fn same_partition(left: &KeyOf<Self>, right: &KeyOf<Self>) -> bool;
     fn hash_partition(key: &KeyOf<Self>, hasher: &mut Hasher);
@@ -170,7 +170,12 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
     /// Moves the calendar, with an event if there is one, and tells whether there are rows. The event
     /// comes after the rows are made, and before its key loses the runs that its draft refers to.
     #[cold]
-    fn turn_to(&mut self, cutoff: Cutoff<Q::Window>, event: Option<Pending<'_, Q, C>>, budget: &mut Budget) -> bool {
+    fn turn_to(
+        &mut self,
+        cutoff: Cutoff<Q::Window>,
+        event: Option<Pending<'_, '_, Q, C>>,
+        budget: &mut Budget,
+    ) -> bool {
         let calendar = self.calendar_at(&cutoff);
         let has_closed = self.close(calendar.first_open, budget);
         self.calendar = calendar;
@@ -197,7 +202,7 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
     #[inline(never)]
     fn draft_slowly(
         &mut self,
-        arrival: Arrival<'_, Q>,
+        arrival: Arrival<'_, '_, Q>,
         interest: C::Interest,
         budget: &mut Budget,
     ) -> Result<Draft<C::Change>, Error> {
@@ -222,7 +227,7 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn apply(&mut self, Draft { lookup, effect }: Draft<C::Change>, arrival: &Arrival<'_, Q>, budget: &mut Budget) {
+    fn apply(&mut self, Draft { lookup, effect }: Draft<C::Change>, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) {
         let slot = match lookup {
             Ok(slot) => slot,
             Err(hash) if effect.starts => self.keys.insert(hash, arrival.event, budget),
@@ -237,9 +242,9 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
 }
 
 /// An event that has been drafted.
-struct Pending<'a, Q: Totalling, C: Counter<Q>> {
+struct Pending<'a, 'e, Q: Totalling, C: Counter<Q>> {
     draft: Draft<C::Change>,
-    arrival: Arrival<'a, Q>,
+    arrival: Arrival<'a, 'e, Q>,
 }
 
 impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
@@ -264,19 +269,19 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<C::Interest> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<C::Interest> {
         C::sift(arrival)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Event) -> Lookup {
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
         self.keys.find(event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(
         &mut self,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         interest: C::Interest,
         lookup: Lookup,
         budget: &mut Budget,
@@ -295,18 +300,18 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     /// The size of a number is not known until it is computed, so one event may overshoot the limit.
     /// While it is applied, its key's state can take three times its room.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         let wanted = budget.used + draft.effect.growth;
         let own = draft.lookup.map_or(0, |slot| C::bytes(self.keys.get(slot)));
         (wanted <= budget.limit && wanted / 2 + own <= budget.limit) || self.closes_all(arrival.tick.cutoff)
     }
 
-    fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+    fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         Err(budget.refusal())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    fn commit(&mut self, draft: Self::Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         if self.is_turning(&arrival.tick.cutoff) {
             return self.turn_to(
                 arrival.tick.cutoff,
@@ -349,7 +354,7 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     }
 
     #[inline]
-    fn is_inert(&self, draft: &Self::Draft, _: &Arrival<'_, Q>) -> bool {
+    fn is_inert(&self, draft: &Self::Draft, _: &Arrival<'_, '_, Q>) -> bool {
         self.counter.is_inert(draft.effect.change)
     }
 

@@ -42,7 +42,7 @@ impl<Q: Logged> Drop for Verdicts<'_, Q> {
 }
 
 impl<Q: Logged, S: Storage> Trellis<Q, S> {
-    pub(super) fn end_forbidden(&mut self, key: usize, draft: &Draft, arrival: &Arrival<'_, Q>) {
+    pub(super) fn end_forbidden(&mut self, key: usize, draft: &Draft, arrival: &Arrival<'_, '_, Q>) {
         let Arrival { parameters, event, tick, .. } = arrival;
         let log = self.keys.get(key);
         let mut verdicts =

@@ -165,7 +165,7 @@ pub trait Logged: Table + Paths<Notes = Trail<Self>> {
     fn survives(
         _state: StateId,
         _parameters: &Self::Parameters,
-        _event: &Enriched<'_, Self>,
+        _event: &Enriched<'_, '_, Self>,
         _entries: &[Record<Self>],
         _registers: &Self::Registers,
     ) -> bool {
@@ -243,19 +243,19 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Moves> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<Moves> {
         Q::sift(arrival.parameters, arrival.event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Event) -> Lookup {
+    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
         self.keys.find(event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(
         &mut self,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         passes: Moves,
         lookup: Lookup,
         _: &mut Budget,
@@ -264,7 +264,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fits(&self, draft: &Draft, arrival: &Arrival<'_, Q>, budget: &Budget) -> bool {
+    fn fits(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         // Whichever test is easier to predict comes first.
         let needs_none = draft.fired & Q::ALL.moves == 0;
         if !Self::WRITES_ANYWAY && needs_none {
@@ -275,12 +275,12 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
 
     #[cold]
     #[inline(never)]
-    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, Q>, budget: &mut Budget) -> Result<(), Error> {
+    fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.find_room(&draft, &arrival, budget)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         let Arrival { parameters, tick, .. } = arrival;
         // Deadlines are only passed once no guard is left that could panic.
         let passing = if const { Q::AWAITS.is_some() } { self.deadlines.passing(&tick.cutoff) } else { 0..0 };
@@ -336,7 +336,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         }
     }
 
-    fn consume(&mut self, event: &Q::Event, at: u64) {
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
         self.consumed = at + 1;
         if let Ok(key) = self.keys.find(event) {
             self.keys.get_mut(key).end_runs();
@@ -354,7 +354,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     }
 
     #[inline]
-    fn is_inert(&self, draft: &Draft, _: &Arrival<'_, Q>) -> bool {
+    fn is_inert(&self, draft: &Draft, _: &Arrival<'_, '_, Q>) -> bool {
         let closing_matters = Q::CONSUME || Q::STARTS == Starts::Unserved;
         let lasting = Q::ALL.doubts | if closing_matters { Q::ALL.moves } else { Q::ALL.continuing() };
         let live = draft.lookup.map_or(0, |key| self.keys.get(key).live(draft.floor));

@@ -19,7 +19,7 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
 
     /// Works out the moves that an event fires.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn fire(&self, arrival: &Arrival<'_, Q>, mut passes: Moves, lookup: Lookup) -> Draft {
+    pub(super) fn fire(&self, arrival: &Arrival<'_, '_, Q>, mut passes: Moves, lookup: Lookup) -> Draft {
         let Arrival { parameters, event, tick, .. } = arrival;
         let Ok(key) = lookup else {
             if const { Q::LOOKS_BACK > 0 } {
@@ -102,7 +102,13 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
 
     /// Writes the event into its key's log, and tells whether it closes a match.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn apply(&mut self, key: usize, draft: &Draft, arrival: &Arrival<'_, Q>, budget: &mut Budget) -> bool {
+    pub(super) fn apply(
+        &mut self,
+        key: usize,
+        draft: &Draft,
+        arrival: &Arrival<'_, '_, Q>,
+        budget: &mut Budget,
+    ) -> bool {
         let Draft { passes, fired, floor, .. } = *draft;
         let Arrival { event, tick, .. } = arrival;
         let log = self.keys.get_mut(key);

@@ -50,9 +50,24 @@ events::reexported::acel! {
     pub query Any<events::Trade> { Trade }
 }
 
+/// An envelope around another crate's events.
+#[derive(cep::Event)]
+#[acel(shard: u8 = region % 2)]
+#[allow(missing_debug_implementations)]
+pub struct Routed<'a> {
+    region: u8,
+    #[acel(flatten)]
+    feed: events::Feed<'a>,
+}
+
+cep::acel! {
+    /// Attributes from three levels down.
+    pub query Prompted<Routed<'_>> { Request ; Trade FILTER Request[length > 1] PARTITION BY shard WITHIN 5 }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::{Any, Door, Rise, Visit};
+    use super::{Any, Door, Prompted, Rise, Routed, Visit};
 
     #[test]
     fn a_renamed_crate_works() {
@@ -67,5 +82,17 @@ mod tests {
         let (mut rise, mut any) = (Rise::new(), Any::new());
         assert_eq!([1, 2, 3].map(|at| rise.push(&events::trade(at, at.cast_signed())).unwrap().count()), [0, 1, 2]);
         assert_eq!(any.push(&events::trade(0, 7)).unwrap().into_iter().map(|m| m.Trade.price.0).sum::<i64>(), 7);
+    }
+
+    #[test]
+    fn an_envelope_may_hold_another_crates_events() {
+        let (mut query, page) = (Prompted::new(), String::from("/buy"));
+        let request = Routed { region: 1, feed: events::request(2, &page) };
+        assert_eq!((cep::Event::type_name(&request), cep::Event::time(&request)), ("Request", 2));
+        assert!(query.push(&request).unwrap().is_empty());
+        let trade = Routed { region: 3, feed: events::Feed::Trade(Box::new(events::trade(4, 9))) };
+        let found: Vec<_> =
+            query.push(&trade).unwrap().into_iter().map(|m| (m.Request.page, m.Trade.price.0)).collect();
+        assert_eq!(found, [(page, 9)]);
     }
 }

@@ -21,3 +21,29 @@ pub struct Trade {
 pub fn trade(at: u64, cents: i64) -> Trade {
     Trade { at, price: money::Cents(cents) }
 }
+
+mod web {
+    /// A request, whose type is not in scope where the queries are.
+    #[derive(acel::Event)]
+    #[acel(length: usize = path.len())]
+    pub struct Request<'a> {
+        #[acel(time)]
+        pub(crate) at: u64,
+        #[acel(rename = page)]
+        pub(crate) path: &'a str,
+    }
+}
+
+/// Events that are made of others.
+#[derive(acel::Event)]
+pub enum Feed<'a> {
+    /// A trade.
+    Trade(Box<Trade>),
+    /// A request.
+    Request(web::Request<'a>),
+}
+
+/// A request at a time.
+pub fn request(at: u64, path: &str) -> Feed<'_> {
+    Feed::Request(web::Request { at, path })
+}

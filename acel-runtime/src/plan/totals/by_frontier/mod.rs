@@ -97,7 +97,7 @@ pub struct ByFrontier<Q: Automaton + Totalling> {
 
 impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> ByFrontier<Q> {
     /// Adds the runs that take a drafted edge to `target`.
-    fn take(&mut self, edge: &Edge, event: &Enriched<'_, Q>, pane: Option<i128>, target: &mut Terms<Q::Tally>) {
+    fn take(&mut self, edge: &Edge, event: &Enriched<'_, '_, Q>, pane: Option<i128>, target: &mut Terms<Q::Tally>) {
         if edge.stays {
             return target.absorb(core::mem::take(self.frontier.past_mut(edge.source)));
         }
@@ -121,7 +121,7 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         self.frontier.seed = seed;
     }
 
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<()> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<()> {
         (Q::kind(arrival.event) & Q::RELEVANT != 0).then_some(())
     }
 
@@ -129,7 +129,7 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         &mut self,
         ledger: &Self::Ledger,
         (): (),
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> Result<Effect<bool>, Error> {
@@ -149,7 +149,7 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         &mut self,
         ledger: &mut Self::Ledger,
         is_noticed: bool,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> bool {

@@ -36,14 +36,19 @@ pub trait Tallied: Table + Totalling {
     /// For each move, which of the values that its state remembers pass its deferred guard.
     const PASSING: &'static [Passing] = &[];
 
-    fn admits(_id: MoveId, _parameters: &Self::Parameters, _event: &Enriched<'_, Self>, _: &Self::Registers) -> bool {
+    fn admits(
+        _id: MoveId,
+        _parameters: &Self::Parameters,
+        _event: &Enriched<'_, '_, Self>,
+        _: &Self::Registers,
+    ) -> bool {
         true
     }
 
     fn remember(
         _id: MoveId,
         _parameters: &Self::Parameters,
-        _event: &Enriched<'_, Self>,
+        _event: &Enriched<'_, '_, Self>,
         _: &Self::Registers,
     ) -> Self::Registers {
         Self::Registers::default()
@@ -152,7 +157,7 @@ impl<Q: Tallied, const WEIGHTS: usize> ByTable<Q, WEIGHTS> {
         &mut self,
         ledger: &Ledger<Q, WEIGHTS>,
         fired: Moves,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &Budget,
     ) -> Result<usize, Error> {
@@ -179,7 +184,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
     type Change = Change;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(arrival: &Arrival<'_, Q>) -> Option<Moves> {
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<Moves> {
         Q::sift(arrival.parameters, arrival.event)
     }
 
@@ -188,7 +193,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         &mut self,
         ledger: &Self::Ledger,
         mut passes: Moves,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> Result<Effect<Change>, Error> {
@@ -210,7 +215,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         &mut self,
         ledger: &mut Self::Ledger,
         Change { fired, live, .. }: Change,
-        arrival: &Arrival<'_, Q>,
+        arrival: &Arrival<'_, '_, Q>,
         calendar: Calendar,
         budget: &mut Budget,
     ) -> bool {

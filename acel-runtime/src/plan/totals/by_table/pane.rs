@@ -25,7 +25,7 @@ pub struct Gain<Q: Tallied> {
 fn extended<Q: Tallied>(
     mut weight: Weight<Q::Tally>,
     id: MoveId,
-    event: &Enriched<'_, Q>,
+    event: &Enriched<'_, '_, Q>,
     data: &Q::Data,
 ) -> Weight<Q::Tally> {
     weight.extend(&Q::weigh(event, &Output { label: Q::label(id, data), values: Q::Written::default() }));
@@ -38,14 +38,14 @@ fn remembers<Q: Tallied>(state: StateId) -> bool {
 }
 
 /// The gains of one event, where states remember.
-pub struct Gathering<'a, Q: Tallied> {
+pub struct Gathering<'a, 'e, Q: Tallied> {
     pub gains: &'a mut Vec<Gain<Q>>,
     pub bytes: usize,
-    pub arrival: &'a Arrival<'a, Q>,
+    pub arrival: &'a Arrival<'a, 'e, Q>,
     pub data: &'a Q::Data,
 }
 
-impl<Q: Tallied> Gathering<'_, Q> {
+impl<Q: Tallied> Gathering<'_, '_, Q> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, place: usize, id: MoveId, runs: Weight<Q::Tally>, before: &Q::Registers) {
         if runs.is_zero() {
@@ -141,7 +141,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
 
     /// Tests the runs of each move that an event fires.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn gather(&self, place: usize, fired: Moves, gathering: &mut Gathering<'_, Q>) {
+    pub fn gather(&self, place: usize, fired: Moves, gathering: &mut Gathering<'_, '_, Q>) {
         let Arrival { parameters, event, .. } = *gathering.arrival;
         for id in members(fired & Q::ALL.moves) {
             let from = usize::from(Self::SOURCES[id]);
@@ -168,7 +168,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
 
     /// Moves the runs over an event, where no state remembers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(&mut self, fired: Moves, event: &Enriched<'_, Q>, data: &Q::Data, gains: &mut Vec<Gain<Q>>) {
+    pub fn step(&mut self, fired: Moves, event: &Enriched<'_, '_, Q>, data: &Q::Data, gains: &mut Vec<Gain<Q>>) {
         let moves = fired & Q::ALL.moves;
         let last = moves.checked_ilog2().map(|id| id as MoveId);
         // Most events fire one move, whose gain need not go through memory.
@@ -186,7 +186,7 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn gain(&self, id: MoveId, event: &Enriched<'_, Q>, data: &Q::Data) -> Gain<Q> {
+    fn gain(&self, id: MoveId, event: &Enriched<'_, '_, Q>, data: &Q::Data) -> Gain<Q> {
         let weight = extended(self.weights[usize::from(Self::SOURCES[id])].clone(), id, event, data);
         Gain { id, weight, registers: Q::Registers::default(), place: 0 }
     }
