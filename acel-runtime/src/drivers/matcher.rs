@@ -4,9 +4,9 @@ use core::fmt;
 
 use super::footprint::Footprint;
 use crate::Error;
+use crate::matcher::core::Driven;
 use crate::matcher::engine::Engine;
 use crate::memory::storage::Storage;
-use crate::plan::Planned;
 use crate::query::Own;
 
 /// Anything that turns events into results: a query's matcher, several joined by
@@ -117,7 +117,7 @@ impl<E> fmt::Debug for Refused<E> {
 /// The matcher of one query, as `acel!` generates it. Only the macro implements this.
 pub trait Compiled: Matcher {
     #[doc(hidden)]
-    type Query: Own<Owned = Self::Output> + Planned<Event = Self::Event, Time = Self::Time>;
+    type Query: Own<Owned = Self::Output> + Driven<Event = Self::Event, Time = Self::Time>;
     #[doc(hidden)]
     type Storage: Storage;
 

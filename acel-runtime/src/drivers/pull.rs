@@ -3,17 +3,17 @@
 
 use super::footprint::Footprint;
 use crate::Error;
+use crate::matcher::core::{Core, Driven};
 use crate::matcher::engine::{Engine, Postponed};
 use crate::memory::storage::Storage;
-use crate::plan::{Plan, Planned};
 use crate::query::Own;
 use crate::query::window::check_order;
 
-impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
+impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
     pub(crate) fn offer(&mut self, any: bool) {
         self.pending = any;
         if any {
-            self.plan.rewind();
+            self.core.rewind();
         }
     }
 
@@ -43,7 +43,7 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
     }
 
     pub fn flush(&mut self) {
-        if Q::Plan::<S>::HOLDS_MATCHES_BACK {
+        if Q::Core::<S>::HOLDS_MATCHES_BACK {
             self.feed_end();
         }
     }
@@ -60,9 +60,9 @@ impl<Q: Own + Planned, S: Storage> Engine<Q, S> {
         loop {
             if self.pending
                 && let Some(cutoff) = self.cutoff()
-                && let Some(found) = self.plan.next(&self.parameters, &cutoff)
+                && let Some(found) = self.core.next(&self.parameters, &cutoff)
             {
-                return Some(Q::own(found));
+                return Some(found);
             }
             self.pending = false;
             if self.postponed.is_nothing() {

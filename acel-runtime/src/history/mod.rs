@@ -65,13 +65,25 @@ pub struct Reading<'a, 'r, 'e, Q: Query> {
     pub event: &'a mut Enriched<'r, 'e, Q>,
     pub tick: Tick<Q::Window>,
     pub trace: Trace,
+    /// That of its partition, if it is known.
+    pub hash: Option<u32>,
 }
 
-impl<'r, 'e, Q: Query> Reading<'_, 'r, 'e, Q> {
+impl<'a, 'r, 'e, Q: Query> Reading<'a, 'r, 'e, Q> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn new(
+        parameters: &'a Q::Parameters,
+        event: &'a mut Enriched<'r, 'e, Q>,
+        tick: Tick<Q::Window>,
+        role: Role,
+    ) -> Self {
+        Self { parameters, event, tick, trace: Trace { role, since: tick.at }, hash: None }
+    }
+
     /// For a cold path, so that the hot one need not keep the original in memory.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn copied(&mut self) -> Reading<'_, 'r, 'e, Q> {
-        Reading { parameters: self.parameters, event: self.event, tick: self.tick, trace: self.trace }
+        Reading { event: self.event, ..*self }
     }
 }
 

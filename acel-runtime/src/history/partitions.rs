@@ -68,7 +68,7 @@ pub struct History<Q: Remembering, S: Storage> {
 impl<Q: Remembering, S: Storage> History<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn draft(&mut self, reading: &mut Reading<'_, '_, '_, Q>) -> Draft<Q, S> {
-        let lookup = self.keys.find(reading.event.raw);
+        let lookup = self.keys.find(reading.event.raw, reading.hash);
         let mut vacant = Memory::VACANT;
         let memory = lookup.map_or(&mut vacant, |key| self.keys.get_mut(key));
         if Q::PAUSES && memory.pause_at(reading.parameters, reading.tick.time).is_some() {
@@ -250,6 +250,6 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
     }
 
     fn key_horizon(&self, event: &Q::Lent<'_>, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
-        self.horizon(self.keys.get(self.keys.find(event).ok()?), parameters, now)
+        self.horizon(self.keys.get(self.keys.find(event, None).ok()?), parameters, now)
     }
 }

@@ -3,17 +3,14 @@
 use core::fmt;
 
 use crate::Error;
-use crate::attribute::seed::Seed;
-use crate::history::{PAUSED, PAUSING, Reading, Role, Stage, Trace, UNREAD};
+use crate::matcher::core::{Core, Driven};
 use crate::matcher::matches::Matches;
+use crate::matcher::watch::Watch;
 use crate::memory::budget::{Budget, DEFAULT_LIMIT};
 use crate::memory::storage::Storage;
-use crate::plan::{Arrival, Census, Plan, Planned, prepare};
+use crate::plan::Census;
 use crate::query::window::{Clock, Cutoff, Tick, Window, check_order};
-use crate::query::{Enriched, Stamp, Time};
-
-/// The bytes up to which an idle matcher keeps its tables for the next event.
-const WORTH_FREEING: u64 = 1 << 20;
+use crate::query::{Stamp, Time};
 
 /// A matcher's counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +28,8 @@ pub struct Stats {
 }
 
 #[derive(Clone)]
-pub struct Engine<Q: Planned, S: Storage> {
-    pub(crate) plan: Q::Plan<S>,
-    pub(crate) stage: Q::Stage<S>,
+pub struct Engine<Q: Driven, S: Storage> {
+    pub(crate) core: Q::Core<S>,
     pub(crate) parameters: Q::Parameters,
     /// Evaluated at the first push, since `fixed` is a `const fn` and the size need not be constant.
     window: Option<Q::Window>,
@@ -41,23 +37,9 @@ pub struct Engine<Q: Planned, S: Storage> {
     time: Time<Q>,
     max_jump: Option<<Time<Q> as Clock>::Span>,
     budget: Budget,
-    pub(crate) seed: Seed,
-    /// The key that was last found to have runs, and probably still has.
-    live_key: usize,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
     pub(crate) postponed: Postponed<Time<Q>>,
-}
-
-/// What a journal tells a push, and learns from it.
-#[derive(Default)]
-pub struct Watch {
-    /// If not, an event that it would have to keep is refused.
-    pub has_room: bool,
-    /// Whether the event changes a run.
-    pub is_noticed: bool,
-    /// Whether the stage remembers it.
-    pub is_source: bool,
 }
 
 /// What a driver was told while results were pending, and does once they have been taken.
@@ -76,19 +58,16 @@ impl<T> Postponed<T> {
     }
 }
 
-impl<Q: Planned, S: Storage> Engine<Q, S> {
+impl<Q: Driven, S: Storage> Engine<Q, S> {
     pub const fn fixed(parameters: Q::Parameters) -> Self {
         Self {
-            plan: Plan::EMPTY,
-            stage: Stage::EMPTY,
+            core: Core::EMPTY,
             parameters,
             window: None,
             position: 0,
             time: Q::Window::NEVER,
             max_jump: None,
             budget: Budget::new(DEFAULT_LIMIT),
-            seed: Seed::PUBLIC,
-            live_key: 0,
             pending: false,
             postponed: Postponed::NOTHING,
         }
@@ -98,9 +77,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     #[cfg(feature = "alloc")]
     pub fn new(parameters: Q::Parameters) -> Self {
         let mut engine = Self::fixed(parameters);
-        engine.seed = Seed::random();
-        engine.plan.seed(engine.seed);
-        engine.stage.seed(engine.seed);
+        engine.core.seed(crate::attribute::seed::Seed::random());
         engine
     }
 
@@ -138,75 +115,23 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     /// Pushes an event of a stream that has gaps, as a shard sees it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push_at(&mut self, at: u64, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
-        self.accept::<false>(at, event, 0, &mut Watch::default())
-    }
-
-    /// The same for a journal. Only a replay knows an event's role beforehand.
-    #[cfg(feature = "checkpoint")]
-    #[inline]
-    pub(crate) fn push_watched(
-        &mut self,
-        at: u64,
-        event: &Q::Lent<'_>,
-        role: Role,
-        watch: &mut Watch,
-    ) -> Result<bool, Error> {
-        Ok(!self.accept::<true>(at, event, role, watch)?.is_empty())
+        self.accept(at, Q::clock(Q::time(event)), event, &mut ())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn accept<const IS_WATCHED: bool>(
+    pub(crate) fn accept(
         &mut self,
         at: u64,
+        time: Time<Q>,
         event: &Q::Lent<'_>,
-        role: Role,
-        watch: &mut Watch,
+        watch: &mut impl Watch,
     ) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
-        let tick = self.tick(at, Q::clock(Q::time(event)))?;
-        let any = if Q::in_partition(event) {
-            self.read::<IS_WATCHED>(event, &tick, role, watch)?
-        } else {
-            self.plan.advance(&self.parameters, &tick, &mut self.budget)
-        };
-        (self.position, self.time) = (at + 1, tick.time);
-        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
-    }
-
-    /// The stage and the plan both reserve before either changes. It tells whether there are results.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read<const IS_WATCHED: bool>(
-        &mut self,
-        raw: &Q::Lent<'_>,
-        tick: &Tick<Q::Window>,
-        role: Role,
-        watch: &mut Watch,
-    ) -> Result<bool, Error> {
-        let Self { plan, stage, parameters, budget, .. } = self;
-        let mut event = Enriched { raw, derived: Q::underived(tick.at) };
-        let mut reading = Reading { parameters, event: &mut event, tick: *tick, trace: Trace { role, since: tick.at } };
-        let derivation = stage.prepare(&mut reading, budget)?;
-
-        let may_start = reading.trace.role & PAUSED == 0;
-        let arrival = Arrival { parameters, event: reading.event, tick: *tick, may_start };
-        let is_read = reading.trace.role & UNREAD == 0 && (may_start || Q::Plan::<S>::HOLDS_MATCHES_BACK);
-        let draft = if is_read { prepare(plan, &arrival, budget)? } else { None };
-        if const { IS_WATCHED } {
-            watch.is_noticed = draft.as_ref().is_some_and(|draft| !plan.is_inert(draft, &arrival));
-            watch.is_source = Q::Stage::<S>::is_source(&derivation) || role & PAUSING != 0;
-            if !watch.has_room && (watch.is_noticed || watch.is_source) {
-                return Err(budget.refusal());
-            }
-        }
-        let any = match draft {
-            Some(draft) => plan.commit(draft, &arrival, budget),
-            None => plan.advance(parameters, tick, budget),
-        };
-        if plan.has_consumed(any) {
-            reading.trace.role |= PAUSING;
-        }
-        stage.commit(derivation, &mut reading, budget);
-        Ok(any)
+        let tick = self.tick(at, time)?;
+        let count = || (self.position, self.time) = (at + 1, time);
+        let any = self.core.read(&self.parameters, event, &tick, &mut self.budget, watch, count)?;
+        (self.position, self.time) = (at + 1, time);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
     }
 
     pub fn advance_to(&mut self, time: Q::Time) -> Result<Matches<'_, Q, S>, Error> {
@@ -217,48 +142,16 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     pub(crate) fn catch_up(&mut self, position: u64, time: Time<Q>) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(position.saturating_sub(1), time)?;
-        let any = self.plan.advance(&self.parameters, &tick, &mut self.budget);
+        let any = self.core.advance(&self.parameters, &tick, &mut self.budget);
         (self.position, self.time) = (position, time);
-        if S::CAPACITY.is_none() && !any && self.budget.used as u64 > WORTH_FREEING {
-            self.free_if_idle(&tick.cutoff);
-        }
-        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
-    }
-
-    /// Pushes free memory bit by bit. This does it for a stream that has fallen silent.
-    #[cold]
-    fn free_if_idle(&mut self, cutoff: &Cutoff<Q::Window>) {
-        let is_live = |&key: &usize| self.plan.key_horizon(key, &self.parameters, cutoff).is_some();
-        let last_live = Some(self.live_key).filter(|&key| key < self.plan.slots());
-        if let Some(key) = last_live.into_iter().chain((0..self.plan.slots()).rev()).find(is_live) {
-            self.live_key = key;
-            return;
-        }
-        if self.stage.is_idle(&self.parameters, self.time) {
-            self.empty_stage();
-        }
-        self.empty_plan();
-    }
-
-    fn empty_stage(&mut self) {
-        self.stage = Stage::EMPTY;
-        self.stage.seed(self.seed);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
     }
 
     pub fn finish(&mut self) -> Result<Matches<'_, Q, S>, Error> {
         self.pending = false;
         let tick = self.tick(self.position.saturating_sub(1), self.time)?;
-        let any = self.plan.finish(&self.parameters, &tick, &mut self.budget);
-        if !any {
-            self.empty_plan();
-        }
-        Ok(Matches::new(&mut self.plan, &mut self.parameters, tick.cutoff, any))
-    }
-
-    fn empty_plan(&mut self) {
-        self.plan = Plan::EMPTY;
-        self.plan.seed(self.seed);
-        self.budget.keep_only(self.stage.bytes());
+        let any = self.core.finish(&self.parameters, &tick, &mut self.budget);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
@@ -272,8 +165,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
     }
 
     pub fn reset(&mut self) {
-        self.empty_stage();
-        self.empty_plan();
+        self.core.clear(&mut self.budget);
         (self.position, self.time) = (0, Q::Window::NEVER);
         self.pending = false;
         self.postponed = Postponed::NOTHING;
@@ -297,8 +189,7 @@ impl<Q: Planned, S: Storage> Engine<Q, S> {
 
     pub fn stats(&self) -> Stats {
         let Census { live_keys, stored_events } =
-            self.cutoff().map(|cutoff| self.plan.census(&self.parameters, &cutoff)).unwrap_or_default();
-        let live_keys = live_keys.max(self.stage.live_keys(&self.parameters, self.time));
+            self.cutoff().map(|cutoff| self.core.census(&self.parameters, &cutoff, self.time)).unwrap_or_default();
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }
 

@@ -2,8 +2,8 @@ use core::convert::Infallible;
 use core::fmt;
 use core::ops::ControlFlow;
 
+use super::core::{Core, Driven};
 use crate::memory::storage::{Heap, Storage};
-use crate::plan::{Plan, Planned};
 use crate::query::Own;
 use crate::query::window::Cutoff;
 
@@ -12,23 +12,23 @@ use crate::query::window::Cutoff;
 /// It is lazy, and dropping it costs nothing. [`for_each`](Self::for_each) lends each match, and
 /// a `for` loop gives owned ones. Their order is unspecified, but the same on every run.
 #[must_use = "the matches of this push are lost unless they are read before the next one"]
-pub struct Matches<'a, Q: Planned, S: Storage = Heap> {
-    plan: &'a mut Q::Plan<S>,
+pub struct Matches<'a, Q: Driven, S: Storage = Heap> {
+    core: &'a mut Q::Core<S>,
     /// Listing can test guards. The borrow is unique so that this is `Send` whenever the matcher is.
     parameters: &'a mut Q::Parameters,
     cutoff: Cutoff<Q::Window>,
     any: bool,
 }
 
-impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
+impl<'a, Q: Driven, S: Storage> Matches<'a, Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(
-        plan: &'a mut Q::Plan<S>,
+        core: &'a mut Q::Core<S>,
         parameters: &'a mut Q::Parameters,
         cutoff: Cutoff<Q::Window>,
         any: bool,
     ) -> Self {
-        Self { plan, parameters, cutoff, any }
+        Self { core, parameters, cutoff, any }
     }
 
     /// Whether the push completed nothing. It takes constant time.
@@ -55,7 +55,7 @@ impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
     pub fn try_for_each<E>(self, mut visit: impl FnMut(Q::Match<'_>) -> Result<(), E>) -> Result<(), E> {
         let mut result = Ok(());
         if self.any {
-            self.plan.try_for_each(self.parameters, self.cutoff, |found| {
+            self.core.try_for_each(self.parameters, self.cutoff, |found| {
                 result = visit(found);
                 if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
@@ -72,32 +72,32 @@ impl<'a, Q: Planned, S: Storage> Matches<'a, Q, S> {
     }
 }
 
-impl<Q: Planned, S: Storage> fmt::Debug for Matches<'_, Q, S> {
+impl<Q: Driven, S: Storage> fmt::Debug for Matches<'_, Q, S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Matches").field("is_empty", &self.is_empty()).finish_non_exhaustive()
     }
 }
 
-impl<'a, Q: Own + Planned, S: Storage> IntoIterator for Matches<'a, Q, S> {
+impl<'a, Q: Own + Driven, S: Storage> IntoIterator for Matches<'a, Q, S> {
     type Item = Q::Owned;
     type IntoIter = OwnedMatches<'a, Q, S>;
 
     fn into_iter(self) -> Self::IntoIter {
         if self.any {
-            self.plan.rewind();
+            self.core.rewind();
         }
         OwnedMatches(self)
     }
 }
 
 /// Lists [`Matches`] lazily, cloning each one's attributes.
-pub struct OwnedMatches<'a, Q: Planned, S: Storage = Heap>(Matches<'a, Q, S>);
+pub struct OwnedMatches<'a, Q: Driven, S: Storage = Heap>(Matches<'a, Q, S>);
 
-impl<Q: Own + Planned, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
+impl<Q: Own + Driven, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
     type Item = Q::Owned;
 
     fn next(&mut self) -> Option<Q::Owned> {
         let matches = &mut self.0;
-        matches.any.then(|| matches.plan.next(matches.parameters, &matches.cutoff))?.map(Q::own)
+        matches.any.then(|| matches.core.next(matches.parameters, &matches.cutoff))?
     }
 }

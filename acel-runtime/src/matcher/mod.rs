@@ -1,5 +1,10 @@
 //! What a user holds: a plan under a clock and a limit, and the results of its last push.
 
+pub mod core;
 pub mod engine;
 pub mod explain;
 pub mod matches;
+#[cfg(feature = "checkpoint")]
+mod outlook;
+pub mod single;
+pub mod watch;

@@ -51,7 +51,8 @@ pub trait Map<E: Lends, K, V>: Clone {
     fn seed(&mut self, seed: Seed);
     fn len(&self) -> usize;
     fn capacity(&self) -> usize;
-    fn find(&self, event: &E::Lent<'_>) -> Lookup;
+    /// `hash` is that of the event's key, if another table has worked it out.
+    fn find(&self, event: &E::Lent<'_>, hash: Option<u32>) -> Lookup;
     fn get(&self, slot: usize) -> &V;
     fn get_mut(&mut self, slot: usize) -> &mut V;
     fn key(&self, slot: usize) -> &K;
@@ -107,7 +108,7 @@ impl<E: Lends, V: Vacant> Map<E, (), V> for Single<V> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, _: &E::Lent<'_>) -> Lookup {
+    fn find(&self, _: &E::Lent<'_>, _: Option<u32>) -> Lookup {
         Ok(0)
     }
 
@@ -232,8 +233,11 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &E::Lent<'_>) -> Lookup {
-        let hash = self.seed.hash(|hasher| K::hash(event, hasher));
+    fn find(&self, event: &E::Lent<'_>, hash: Option<u32>) -> Lookup {
+        let hash = match hash {
+            Some(hash) => hash,
+            None => self.seed.hash(|hasher| K::hash(event, hasher)),
+        };
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
     }

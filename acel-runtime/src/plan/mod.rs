@@ -67,7 +67,7 @@ pub trait Plan<Q: Query>: Clone {
     /// `None` if no run could notice the event, which then costs no lookup.
     fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<Self::Interest>;
 
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup;
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup;
 
     fn draft(
         &mut self,
@@ -138,12 +138,14 @@ pub trait Plan<Q: Query>: Clone {
 pub fn prepare<Q: Query, P: Plan<Q>>(
     plan: &mut P,
     arrival: &Arrival<'_, '_, Q>,
+    hash: impl FnOnce() -> Option<u32>,
     budget: &mut Budget,
 ) -> Result<Option<P::Draft>, Error> {
     let Some(interest) = P::sift(arrival) else { return Ok(None) };
+    let hash = hash();
     let mut has_grace = false;
     loop {
-        let lookup = plan.find(arrival.event);
+        let lookup = plan.find(arrival.event, hash);
         let draft = plan.draft(arrival, interest, lookup, budget);
         let room = match draft {
             Ok(draft) if plan.fits(&draft, arrival, budget) => {

@@ -13,35 +13,52 @@
 //! A collection looks up the key of every entry, so it waits until the journal has doubled, or a few
 //! samples are of no more use.
 
-use std::collections::HashMap;
 use std::vec::Vec;
 
+use super::survey::{Entry, Survey};
 use crate::Error;
 use crate::drivers::footprint::Footprint;
-use crate::history::{PAUSING, Role, Stage, UNREAD};
-use crate::matcher::engine::{Engine, Watch};
+use crate::history::Role;
+use crate::matcher::core::Driven;
+use crate::matcher::engine::Engine;
+use crate::matcher::watch::{Claim, Holder, Watch};
 use crate::memory::storage::{SMALL, Storage, is_oversized};
-use crate::plan::{Plan, Planned};
-use crate::query::window::{Cutoff, Window};
 use crate::query::{Own, Time};
 
-#[derive(Clone)]
-struct Entry<E> {
-    event: E,
-    at: u64,
-    role: Role,
-    /// The earliest position on which its derived attributes depend.
-    since: u64,
-    /// Whether it is a source, or began a pause.
-    is_remembered: bool,
+/// An event to push, with what a replay knows of it.
+pub struct Arrival<'a, E, T> {
+    pub event: &'a E,
+    pub at: u64,
+    pub time: T,
+    /// The plans that read it, and in which role. Otherwise all do.
+    pub roles: Option<&'a [(Holder, Role)]>,
 }
 
-/// Who needs an entry.
-#[derive(Clone, Copy, PartialEq)]
-enum Use {
-    Automaton,
-    Stage,
-    Nobody,
+struct Claims<'a> {
+    has_room: bool,
+    roles: Option<&'a [(Holder, Role)]>,
+    first: Option<Claim>,
+    more: Vec<Claim>,
+}
+
+impl Watch for Claims<'_> {
+    const IS_ON: bool = true;
+
+    #[inline]
+    fn role(&self, holder: Holder) -> Option<Role> {
+        let Some(roles) = self.roles else { return Some(0) };
+        roles.binary_search_by_key(&holder, |&(holder, _)| holder).ok().map(|index| roles[index].1)
+    }
+
+    #[inline]
+    fn has_room(&self) -> bool {
+        self.has_room
+    }
+
+    #[inline]
+    fn claim(&mut self, claim: Claim) {
+        if self.first.is_none() { self.first = Some(claim) } else { self.more.push(claim) }
+    }
 }
 
 #[derive(Clone)]
@@ -56,69 +73,6 @@ pub struct Journal<E> {
     misleading: u8,
 }
 
-/// A matcher at its own moment, or at that of the event which is about to come.
-struct Outlook<'a, Q: Planned, S: Storage> {
-    engine: &'a Engine<Q, S>,
-    cutoff: Cutoff<Q::Window>,
-    time: Time<Q>,
-}
-
-impl<'a, Q: Planned, S: Storage> Outlook<'a, Q, S> {
-    fn now(engine: &'a Engine<Q, S>) -> Option<Self> {
-        Some(Self { engine, cutoff: engine.cutoff()?, time: engine.clock().1 })
-    }
-
-    fn at(engine: &'a Engine<Q, S>, at: u64, event: &Q::Event) -> Option<Self> {
-        let time = Q::clock(Q::time(Q::lend(event)));
-        let cutoff = Cutoff { now: Q::Window::stamp(at, time), ..engine.cutoff()? };
-        (time >= engine.clock().1).then_some(Self { engine, cutoff, time })
-    }
-
-    fn runs_horizon(&self, key: usize) -> u64 {
-        self.engine.plan.key_horizon(key, &self.engine.parameters, &self.cutoff).unwrap_or(u64::MAX)
-    }
-
-    fn stage_horizon(&self, event: &Q::Event) -> u64 {
-        self.engine.stage.key_horizon(Q::lend(event), &self.engine.parameters, self.time).unwrap_or(u64::MAX)
-    }
-
-    fn partition(&self, event: &Q::Event) -> u32 {
-        self.engine.seed.hash(|hasher| Q::route(Q::lend(event), hasher))
-    }
-
-    /// Whether an entry is of no use, unless for the derived attributes of another.
-    fn is_stale(&self, entry: &Entry<Q::Event>) -> bool {
-        let is_read = self.engine.plan.find(Q::lend(&entry.event)).is_ok_and(|key| self.runs_horizon(key) <= entry.at);
-        !(entry.role & UNREAD == 0 && is_read || entry.is_remembered && self.stage_horizon(&entry.event) <= entry.at)
-    }
-
-    fn uses(&self, entries: &[Entry<Q::Event>]) -> Vec<Use> {
-        let mut horizons = std::vec![None; self.engine.plan.slots()];
-        // By the hash of a partition. A collision only keeps more.
-        let mut reached = HashMap::<u32, u64>::new();
-        let mut uses = Vec::with_capacity(entries.len());
-        for entry in entries {
-            let key = self.engine.plan.find(Q::lend(&entry.event)).ok().filter(|_| entry.role & UNREAD == 0);
-            let is_read =
-                key.is_some_and(|key| *horizons[key].get_or_insert_with(|| self.runs_horizon(key)) <= entry.at);
-            if is_read && entry.since < entry.at {
-                let since = reached.entry(self.partition(&entry.event)).or_insert(entry.since);
-                *since = entry.since.min(*since);
-            }
-            uses.push(if is_read { Use::Automaton } else { Use::Nobody });
-        }
-        for (entry, use_) in
-            entries.iter().zip(&mut uses).filter(|(entry, use_)| entry.is_remembered && **use_ == Use::Nobody)
-        {
-            let is_reached = reached.get(&self.partition(&entry.event)).is_some_and(|&since| since <= entry.at);
-            if is_reached || self.stage_horizon(&entry.event) <= entry.at {
-                *use_ = Use::Stage;
-            }
-        }
-        uses
-    }
-}
-
 impl<E> Journal<E> {
     pub const EMPTY: Self = Self { entries: Vec::new(), owned: 0, crowded: 64, unsurveyed: 0, misleading: 0 };
 
@@ -130,50 +84,60 @@ impl<E> Journal<E> {
         self.entries.capacity() * size_of::<Entry<E>>() + self.owned
     }
 
-    /// The position, the role and the event of each entry that a replay needs.
-    pub fn needed<Q: Planned<Event = E>, S: Storage>(
+    /// Calls `save` with each entry that a replay needs, and the claims that stand.
+    pub fn each_needed<Q: Driven<Event = E>, S: Storage, Failure>(
         &self,
         engine: &Engine<Q, S>,
-    ) -> impl Iterator<Item = (u64, Role, &E)> {
-        let uses = Outlook::now(engine).map(|outlook| outlook.uses(&self.entries)).unwrap_or_default();
-        self.entries.iter().zip(uses).filter_map(|(entry, use_)| match use_ {
-            Use::Automaton => Some((entry.at, entry.role, &entry.event)),
-            Use::Stage => Some((entry.at, entry.role | UNREAD, &entry.event)),
-            Use::Nobody => None,
-        })
+        mut save: impl FnMut(&Entry<E>, &[Claim]) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let uses = Survey::now(engine).map(|survey| survey.uses(&self.entries)).unwrap_or_default();
+        let (mut uses, mut claims) = (&uses[..], Vec::new());
+        for entry in &self.entries {
+            claims.clear();
+            claims.extend(entry.standing(&mut uses));
+            if !claims.is_empty() {
+                save(entry, &claims)?;
+            }
+        }
+        Ok(())
     }
 
-    fn collect<Q: Planned<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
-        let Some(outlook) = Outlook::now(engine) else { return };
-        let mut uses = outlook.uses(&self.entries).into_iter();
+    fn collect<Q: Driven<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
+        let Some(survey) = Survey::now(engine) else { return };
+        let (uses, mut taken) = (survey.uses(&self.entries), 0);
         self.entries.retain_mut(|entry| {
-            let use_ = uses.next();
-            if use_ == Some(Use::Nobody) {
-                self.owned = self.owned.saturating_sub(Q::event_bytes(Q::lend(&entry.event)));
+            let mut standing = entry.standing(&mut &uses[taken..]);
+            let (first, more) = (standing.next(), standing.collect());
+            taken += 1 + entry.more.len();
+            self.owned = self.owned.saturating_sub(size_of_val(&*entry.more));
+            entry.more = more;
+            self.owned += size_of_val(&*entry.more);
+            match first {
+                Some(first) => entry.first = first,
+                None => self.owned = self.owned.saturating_sub(entry.bytes::<Q>()),
             }
-            entry.role |= if use_ == Some(Use::Automaton) { 0 } else { UNREAD };
-            use_ != Some(Use::Nobody)
+            first.is_some()
         });
         if is_oversized(self.len(), self.entries.capacity()) {
             self.entries.shrink_to(4 * self.len());
         }
-        self.crowded = (2 * self.len()).max(engine.plan.slots() / 4).max(Self::EMPTY.crowded);
+        self.crowded = (2 * self.len()).max(survey.keys() / 4).max(Self::EMPTY.crowded);
         self.unsurveyed = 0;
-        self.misleading = self.stale_samples(&outlook);
+        self.misleading = self.stale_samples(&survey);
     }
 
     /// A bit for each of an early, a middle and the last entry.
-    fn stale_samples<Q: Planned<Event = E>, S: Storage>(&self, outlook: &Outlook<'_, Q, S>) -> u8 {
+    fn stale_samples<Q: Driven<Event = E>>(&self, survey: &Survey<'_, Q>) -> u8 {
         let places = [self.len() / 64, self.len() / 2, self.len().saturating_sub(1)];
-        let is_stale = |place: usize| self.entries.get(place).is_some_and(|entry| outlook.is_stale(entry));
+        let is_stale = |place: usize| self.entries.get(place).is_some_and(|entry| survey.is_stale(entry));
         places.into_iter().fold(0, |bits, place| bits << 1 | u8::from(is_stale(place)))
     }
 
     /// Gives memory back after a burst.
-    pub fn collect_if_stale<Q: Planned<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
+    pub fn collect_if_stale<Q: Driven<Event = E>, S: Storage>(&mut self, engine: &Engine<Q, S>) {
         const EARLY_AND_MIDDLE: u8 = 0b110;
         let is_large = self.bytes() > SMALL * SMALL;
-        let stale = Outlook::now(engine).filter(|_| is_large).map_or(0, |outlook| self.stale_samples(&outlook));
+        let stale = is_large.then(|| Survey::now(engine)).flatten().map_or(0, |survey| self.stale_samples(&survey));
         if stale & !self.misleading & EARLY_AND_MIDDLE == EARLY_AND_MIDDLE {
             self.collect(engine);
         }
@@ -200,33 +164,29 @@ impl<E> Journal<E> {
     /// Whether a collection just after an event would make up for it. A refused event does not move
     /// the clock, so a full journal has to look ahead.
     #[cold]
-    fn would_recover<Q: Planned<Event = E>, S: Storage>(
-        &mut self,
-        outlook: &Outlook<'_, Q, S>,
-        footprint: Footprint,
-    ) -> bool {
-        let stale = self.stale_samples(outlook);
+    fn would_recover<Q: Driven<Event = E>>(&mut self, survey: &Survey<'_, Q>, footprint: Footprint) -> bool {
+        let stale = self.stale_samples(survey);
         if stale & !self.misleading == 0 && self.unsurveyed <= self.len() / 64 {
             return false;
         }
         self.unsurveyed = 0;
         self.misleading = stale;
         let (mut freed, mut left) = (0, footprint.event + size_of::<Entry<E>>());
-        for (entry, use_) in self.entries.iter().zip(outlook.uses(&self.entries)) {
-            let bytes = Q::event_bytes(Q::lend(&entry.event)) + size_of::<Entry<E>>();
-            *(if use_ == Use::Nobody { &mut freed } else { &mut left }) += bytes;
+        let uses = survey.uses(&self.entries);
+        let mut uses = &uses[..];
+        for entry in &self.entries {
+            let is_needed = entry.standing(&mut uses).next().is_some();
+            *(if is_needed { &mut left } else { &mut freed }) += entry.bytes::<Q>() + size_of::<Entry<E>>();
         }
         freed > 0 && (left <= footprint.allowance() || freed >= footprint.event + size_of::<Entry<E>>())
     }
 
     /// Pushes an event into a matcher, and keeps it if that needs it. It tells whether there are results.
     #[inline]
-    pub fn push<Q: Planned<Event = E> + Own, S: Storage>(
+    pub fn push<Q: Driven<Event = E> + Own, S: Storage>(
         &mut self,
         engine: &mut Engine<Q, S>,
-        at: u64,
-        event: &E,
-        role: Role,
+        Arrival { event, at, time, roles }: Arrival<'_, E, Time<Q>>,
     ) -> Result<bool, Error>
     where
         E: Clone,
@@ -235,17 +195,13 @@ impl<E> Journal<E> {
         let footprint = engine.footprint(Q::lend(event));
         let fits = self.fits(footprint) || self.make_room(footprint);
         let recovers =
-            !fits && Outlook::at(engine, at, event).is_some_and(|outlook| self.would_recover(&outlook, footprint));
+            !fits && Survey::at(engine, at, time).is_some_and(|survey| self.would_recover(&survey, footprint));
 
-        let mut watch = Watch { has_room: fits || recovers, ..Watch::default() };
-        let any = engine.push_watched(at, Q::lend(event), role, &mut watch)?;
-        if watch.is_noticed || watch.is_source {
-            let trace = engine.stage.trace();
-            let role = trace.map_or(role, |trace| trace.role) | if watch.is_noticed { 0 } else { UNREAD };
-            let since = trace.map_or(at, |trace| trace.since);
-            let entry =
-                Entry { event: event.clone(), at, role, since, is_remembered: watch.is_source || role & PAUSING != 0 };
-            self.owned += Q::event_bytes(Q::lend(&entry.event));
+        let mut claims = Claims { has_room: fits || recovers, roles, first: None, more: Vec::new() };
+        let any = !engine.accept(at, time, Q::lend(event), &mut claims)?.is_empty();
+        if let Some(first) = claims.first {
+            let entry = Entry { event: event.clone(), at, first, more: claims.more.into() };
+            self.owned += entry.bytes::<Q>();
             self.entries.reserve_exact(1);
             self.entries.push(entry);
         }

@@ -2,9 +2,8 @@
 
 use core::fmt;
 
-use super::journal::Journal;
+use super::journal::{Arrival, Journal};
 use crate::drivers::footprint::Footprint;
-use crate::history::Role;
 use crate::matcher::engine::Engine;
 use crate::query::window::Clock;
 use crate::query::{Query, Time};
@@ -66,8 +65,13 @@ impl<M: Compiled> Journaled<M> {
 
 impl<M: Compiled<Event: Clone>> Journaled<M> {
     /// Pushes an event of a stream that has gaps, and tells whether there are results.
-    pub(crate) fn push_at(&mut self, at: u64, event: &M::Event, role: Role) -> Result<bool, Error> {
-        self.journal.push(self.matcher.engine_mut(), at, event, role)
+    pub(crate) fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
+        self.push(Arrival { event, at, time: M::Query::clock(M::time_of(event)), roles: None })
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, arrival: Arrival<'_, M::Event, Time<M::Query>>) -> Result<bool, Error> {
+        self.journal.push(self.matcher.engine_mut(), arrival)
     }
 }
 
@@ -88,7 +92,7 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
         engine.pending = false;
         let (at, time) = engine.clock();
         engine.check_jump(time, M::Query::clock(M::time_of(event)))?;
-        let any = self.push_at(at, event, 0)?;
+        let any = self.push_at(at, event)?;
         self.engine_mut().offer(any);
         self.look_ahead();
         Ok(())

@@ -13,6 +13,7 @@ pub(crate) mod records;
 mod replay;
 #[cfg(feature = "cluster")]
 mod snapshot;
+mod survey;
 mod version_1;
 
 use std::path::Path;

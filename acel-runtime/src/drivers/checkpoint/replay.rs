@@ -5,10 +5,11 @@ use std::string::ToString;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::journal::Arrival;
 use super::parts::{Identity, JournalPart, Part, decode_time, encode_time, to_value};
 use super::{Checkpoint, CheckpointError, Journaled, records, version_1};
 use crate::history::Role;
-use crate::plan::Plan;
+use crate::matcher::core::Core;
 use crate::query::window::Window;
 use crate::query::{Query, Time};
 use crate::{Compiled, Error};
@@ -69,13 +70,17 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
     }
 
     pub fn event(&mut self, at: u64, event: &M::Event, role: Role) -> Result<(), Error> {
-        if self.matcher.push_at(at, event, role).is_ok() {
+        self.push(Arrival { event, at, time: M::Query::clock(M::time_of(event)), roles: Some(&[(0, role)]) })
+    }
+
+    pub fn push(&mut self, arrival: Arrival<'_, M::Event, Time<M::Query>>) -> Result<(), Error> {
+        if self.matcher.push(Arrival { ..arrival }).is_ok() {
             return Ok(());
         }
         // The live matcher's clock may have been moved by events that are not stored.
-        let _reported_before = self.matcher.engine_mut().catch_up(at, M::Query::clock(M::time_of(event)))?;
+        let _reported_before = self.matcher.engine_mut().catch_up(arrival.at, arrival.time)?;
         loop {
-            match self.matcher.push_at(at, event, role) {
+            match self.matcher.push(Arrival { ..arrival }) {
                 Err(Error::LimitReached { limit })
                     if self.must_fit && limit == self.matcher.limit() && limit < usize::MAX =>
                 {
@@ -87,7 +92,7 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
     }
 
     pub fn consume(&mut self, event: &M::Event, at: u64) {
-        self.matcher.engine_mut().plan.consume(M::Query::lend(event), at);
+        self.matcher.engine_mut().core.consume(M::Query::lend(event), at);
     }
 
     pub fn finish(self, fed: u64, position: u64, time: Time<M::Query>) -> Result<(), CheckpointError> {
@@ -108,9 +113,9 @@ impl<M: Restorable> Journaled<M> {
             return Err(CheckpointError::ResultsPending);
         }
         let mut writer = records::Writer::default();
-        for (at, role, event) in self.journal.needed(engine) {
-            writer.encode(at, role, event, M::__is_alike)?;
-        }
+        self.journal.each_needed(engine, |entry, claims| {
+            writer.encode(entry.at, claims[0].role, &entry.event, M::__is_alike)
+        })?;
         let (position, time) = engine.clock();
         Ok(JournalPart {
             query: self.get_ref().identity()?,

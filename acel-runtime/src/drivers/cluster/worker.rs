@@ -74,7 +74,7 @@ impl<M: Restorable> Shard<M> for Journaled<M> {
 
     #[inline]
     fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
-        self.push_at(at, event, 0)
+        self.push_at(at, event)
     }
 
     fn save(&self) -> Result<JournalPart, CheckpointError> {

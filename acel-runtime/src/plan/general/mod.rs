@@ -188,8 +188,8 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
     }
 
     #[inline]
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
-        self.live.keys.find(event)
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup {
+        self.live.keys.find(event, hash)
     }
 
     fn draft(
@@ -204,7 +204,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         let usual = Need { nodes: 16, ..Need::default() };
         if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit / 2 {
             let _ = self.free_room(usual, arrival, true, budget);
-            lookup = self.find(event);
+            lookup = self.find(event, None);
         }
         if let Ok(slot) = lookup
             && self.live.keys.get(slot).is_consumed(self.live.consumed)
@@ -294,7 +294,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
 
     fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
         self.live.consumed = at + 1;
-        if let Ok(slot) = self.live.keys.find(event) {
+        if let Ok(slot) = self.live.keys.find(event, None) {
             self.live.frontier.clear(&mut self.live.keys.get_mut(slot).runs);
         }
     }

@@ -206,8 +206,8 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
-        self.keys.find(event)
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup {
+        self.keys.find(event, hash)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -218,8 +218,8 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
-        self.keys.find(event)
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup {
+        self.keys.find(event, hash)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -248,7 +248,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     #[inline(never)]
     fn make_room(&mut self, draft: Draft, arrival: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
         self.collect(budget);
-        let (turn, lookup) = (Self::turn(draft.turn), self.keys.find(arrival.event));
+        let (turn, lookup) = (Self::turn(draft.turn), self.keys.find(arrival.event, None));
         let hold = budget.hold(if Self::nodes_needed(turn) > 0 { self.heap_bytes(lookup, &arrival) } else { 0 })?;
         let budget = &mut *hold.budget;
         if turn.next != 0 && lookup.is_err() {

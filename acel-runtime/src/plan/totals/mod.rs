@@ -212,7 +212,7 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
             calendar = self.calendar_at(&arrival.tick.cutoff);
             closes_all = self.closes_all(arrival.tick.cutoff);
         }
-        let lookup = self.keys.find(arrival.event);
+        let lookup = self.keys.find(arrival.event, None);
         let mut draft = |budget: &mut Budget| {
             let vacant = C::Ledger::VACANT;
             let ledger = lookup.map_or(&vacant, |slot| self.keys.get(slot));
@@ -274,8 +274,8 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
-        self.keys.find(event)
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup {
+        self.keys.find(event, hash)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

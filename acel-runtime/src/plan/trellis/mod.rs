@@ -248,8 +248,8 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn find(&self, event: &Q::Lent<'_>) -> Lookup {
-        self.keys.find(event)
+    fn find(&self, event: &Q::Lent<'_>, hash: Option<u32>) -> Lookup {
+        self.keys.find(event, hash)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -338,7 +338,7 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
 
     fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
         self.consumed = at + 1;
-        if let Ok(key) = self.keys.find(event) {
+        if let Ok(key) = self.keys.find(event, None) {
             self.keys.get_mut(key).end_runs();
         }
     }

@@ -1,0 +1,77 @@
+//! What an engine drives: one query, or a set of rules.
+
+use core::ops::ControlFlow;
+
+use super::single::Single;
+#[cfg(feature = "checkpoint")]
+use super::watch::Outlooks;
+use super::watch::Watch;
+use crate::Error;
+use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
+use crate::plan::{Census, Planned};
+use crate::query::window::{Cutoff, Tick};
+use crate::query::{Own, Query, Time};
+
+pub trait Driven: Query {
+    type Core<S: Storage>: Core<Self>;
+}
+
+impl<Q: Planned> Driven for Q {
+    type Core<S: Storage> = Single<Q, S>;
+}
+
+/// All of a matcher but its clock and its limit. Each method that returns a `bool` tells whether there
+/// are results.
+pub trait Core<Q: Query>: Clone {
+    const EMPTY: Self;
+    /// Whether a match can be complete and yet wait to see if a better one comes.
+    const HOLDS_MATCHES_BACK: bool;
+
+    fn seed(&mut self, seed: Seed);
+
+    /// Takes an event, or fails with no change. If a panic could leave the event half taken, it calls
+    /// `count` before that.
+    fn read(
+        &mut self,
+        parameters: &Q::Parameters,
+        event: &Q::Lent<'_>,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+        watch: &mut impl Watch,
+        count: impl FnOnce(),
+    ) -> Result<bool, Error>;
+
+    fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+    fn finish(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+    fn clear(&mut self, budget: &mut Budget);
+
+    /// Goes to the first of the latest results, of which there is at least one.
+    fn rewind(&mut self);
+
+    fn next(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Owned>
+    where
+        Q: Own;
+
+    fn try_for_each(
+        &mut self,
+        parameters: &Q::Parameters,
+        cutoff: Cutoff<Q::Window>,
+        visit: impl FnMut(Q::Match<'_>) -> ControlFlow<()>,
+    );
+
+    fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>, time: Time<Q>) -> Census;
+
+    #[cfg(feature = "checkpoint")]
+    fn outlooks<'a>(
+        &'a self,
+        parameters: &'a Q::Parameters,
+        cutoff: Cutoff<Q::Window>,
+        time: Time<Q>,
+    ) -> Outlooks<'a, Q>;
+
+    /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
+    #[cfg(feature = "checkpoint")]
+    fn consume(&mut self, _event: &Q::Lent<'_>, _at: u64) {}
+}

@@ -1,0 +1,233 @@
+//! One query's stage and plan. Both reserve before either changes.
+
+use core::ops::ControlFlow;
+
+use super::core::Core;
+use super::watch::{Claim, Holder, Watch};
+use crate::Error;
+use crate::attribute::seed::Seed;
+use crate::history::{PAUSED, PAUSING, Reading, Stage, Trace, UNREAD};
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
+use crate::plan::{Arrival, Census, Plan, Planned, prepare};
+use crate::query::window::{Cutoff, Tick};
+use crate::query::{Enriched, Own, Time};
+
+/// The bytes up to which an idle matcher keeps its tables for the next event.
+const WORTH_FREEING: u64 = 1 << 20;
+
+#[derive(Clone)]
+pub struct Single<Q: Planned, S: Storage> {
+    pub(super) plan: Q::Plan<S>,
+    pub(super) stage: Q::Stage<S>,
+    pub(super) seed: Seed,
+    /// The key that was last found to have runs, and probably still has.
+    live_key: usize,
+}
+
+/// What an event would change, for which there is room.
+pub struct Reserved<Q: Planned, S: Storage> {
+    derivation: <Q::Stage<S> as Stage<Q>>::Draft,
+    draft: Option<<Q::Plan<S> as Plan<Q>>::Draft>,
+    /// Whether it changes a run. Only a journal is told.
+    is_noticed: bool,
+}
+
+impl<Q: Planned, S: Storage> Reserved<Q, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_source(&self, trace: Trace) -> bool {
+        Q::Stage::<S>::is_source(&self.derivation) || trace.role & PAUSING != 0
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn arrival<'a, 'e, Q: Planned>(reading: &'a Reading<'_, '_, 'e, Q>) -> Arrival<'a, 'e, Q> {
+    let may_start = reading.trace.role & PAUSED == 0;
+    Arrival { parameters: reading.parameters, event: reading.event, tick: reading.tick, may_start }
+}
+
+impl<Q: Planned, S: Storage> Single<Q, S> {
+    /// Reserves in the plan, after the stage has. `hash` gives that of the event's key, if it is known.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn reserve<W: Watch>(
+        &mut self,
+        derivation: <Q::Stage<S> as Stage<Q>>::Draft,
+        reading: &Reading<'_, '_, '_, Q>,
+        hash: impl FnOnce() -> Option<u32>,
+        budget: &mut Budget,
+        watch: &W,
+    ) -> Result<Reserved<Q, S>, Error> {
+        let arrival = arrival(reading);
+        let is_read = reading.trace.role & UNREAD == 0 && (arrival.may_start || Q::Plan::<S>::HOLDS_MATCHES_BACK);
+        let draft = if is_read { prepare(&mut self.plan, &arrival, hash, budget)? } else { None };
+        let mut reserved = Reserved { derivation, draft, is_noticed: false };
+        if const { W::IS_ON } {
+            reserved.is_noticed = reserved.draft.as_ref().is_some_and(|draft| !self.plan.is_inert(draft, &arrival));
+            if !watch.has_room() && (reserved.is_noticed || reserved.is_source(reading.trace)) {
+                return Err(budget.refusal());
+            }
+        }
+        Ok(reserved)
+    }
+
+    /// Tells whether there are results.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn commit<W: Watch>(
+        &mut self,
+        reserved: Reserved<Q, S>,
+        reading: &mut Reading<'_, '_, '_, Q>,
+        budget: &mut Budget,
+        watch: &mut W,
+        holder: Holder,
+    ) -> bool {
+        let (given, is_source) = (reading.trace, W::IS_ON && reserved.is_source(reading.trace));
+        let Reserved { derivation, draft, is_noticed } = reserved;
+        let any = match draft {
+            Some(draft) => self.plan.commit(draft, &arrival(reading), budget),
+            None => self.plan.advance(reading.parameters, &reading.tick, budget),
+        };
+        if self.plan.has_consumed(any) {
+            reading.trace.role |= PAUSING;
+        }
+        self.stage.commit(derivation, reading, budget);
+        if const { W::IS_ON } && (is_noticed || is_source) {
+            let Trace { role, since } = self.stage.trace().unwrap_or(given);
+            let is_remembered = is_source || role & PAUSING != 0;
+            watch.claim(Claim { holder, role: role | if is_noticed { 0 } else { UNREAD }, since, is_remembered });
+        }
+        any
+    }
+
+    pub(super) fn has_runs(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
+        let is_live = |&key: &usize| self.plan.key_horizon(key, parameters, cutoff).is_some();
+        let last_live = Some(self.live_key).filter(|&key| key < self.plan.slots());
+        let live = last_live.into_iter().chain((0..self.plan.slots()).rev()).find(is_live);
+        self.live_key = live.unwrap_or(self.live_key);
+        live.is_some()
+    }
+
+    /// Pushes free memory bit by bit. This does it for a stream that has fallen silent.
+    #[cold]
+    pub(super) fn free_if_idle(
+        &mut self,
+        parameters: &Q::Parameters,
+        cutoff: &Cutoff<Q::Window>,
+        time: Time<Q>,
+        budget: &mut Budget,
+    ) {
+        if self.has_runs(parameters, cutoff) {
+            return;
+        }
+        if self.stage.is_idle(parameters, time) {
+            self.empty_stage();
+        }
+        self.empty_plan(budget);
+    }
+
+    fn empty_stage(&mut self) {
+        self.stage = Stage::EMPTY;
+        self.stage.seed(self.seed);
+    }
+
+    fn empty_plan(&mut self, budget: &mut Budget) {
+        self.plan = Plan::EMPTY;
+        self.plan.seed(self.seed);
+        budget.keep_only(self.stage.bytes());
+    }
+}
+
+impl<Q: Planned, S: Storage> Core<Q> for Single<Q, S> {
+    const EMPTY: Self = Self { plan: Plan::EMPTY, stage: Stage::EMPTY, seed: Seed::PUBLIC, live_key: 0 };
+    const HOLDS_MATCHES_BACK: bool = Q::Plan::<S>::HOLDS_MATCHES_BACK;
+
+    fn seed(&mut self, seed: Seed) {
+        self.seed = seed;
+        self.plan.seed(seed);
+        self.stage.seed(seed);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(
+        &mut self,
+        parameters: &Q::Parameters,
+        raw: &Q::Lent<'_>,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+        watch: &mut impl Watch,
+        _: impl FnOnce(),
+    ) -> Result<bool, Error> {
+        let Some(role) = watch.role(0).filter(|_| Q::in_partition(raw)) else {
+            return Ok(self.plan.advance(parameters, tick, budget));
+        };
+        let mut event = Enriched { raw, derived: Q::underived(tick.at) };
+        let mut reading = Reading::new(parameters, &mut event, *tick, role);
+        let derivation = self.stage.prepare(&mut reading, budget)?;
+        let reserved = self.reserve(derivation, &reading, || None, budget, watch)?;
+        Ok(self.commit(reserved, &mut reading, budget, watch, 0))
+    }
+
+    fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        let any = self.plan.advance(parameters, tick, budget);
+        if S::CAPACITY.is_none() && !any && budget.used as u64 > WORTH_FREEING {
+            self.free_if_idle(parameters, &tick.cutoff, tick.time, budget);
+        }
+        any
+    }
+
+    fn finish(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        let any = self.plan.finish(parameters, tick, budget);
+        if !any {
+            self.empty_plan(budget);
+        }
+        any
+    }
+
+    fn clear(&mut self, budget: &mut Budget) {
+        self.empty_stage();
+        self.empty_plan(budget);
+    }
+
+    #[inline]
+    fn rewind(&mut self) {
+        self.plan.rewind();
+    }
+
+    #[inline]
+    fn next(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Owned>
+    where
+        Q: Own,
+    {
+        self.plan.next(parameters, cutoff).map(Q::own)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_for_each(
+        &mut self,
+        parameters: &Q::Parameters,
+        cutoff: Cutoff<Q::Window>,
+        visit: impl FnMut(Q::Match<'_>) -> ControlFlow<()>,
+    ) {
+        self.plan.try_for_each(parameters, cutoff, visit);
+    }
+
+    fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>, time: Time<Q>) -> Census {
+        let census = self.plan.census(parameters, cutoff);
+        Census { live_keys: census.live_keys.max(self.stage.live_keys(parameters, time)), ..census }
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn outlooks<'a>(
+        &'a self,
+        parameters: &'a Q::Parameters,
+        cutoff: Cutoff<Q::Window>,
+        time: Time<Q>,
+    ) -> super::watch::Outlooks<'a, Q> {
+        let outlook = super::outlook::Of::<Q, Q, S> { single: self, parameters, cutoff, time, lend: Q::lend };
+        alloc::vec![Some(alloc::boxed::Box::new(outlook))]
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
+        self.plan.consume(event, at);
+    }
+}
