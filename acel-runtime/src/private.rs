@@ -29,8 +29,10 @@ pub use crate::attribute::value::{
 };
 pub use crate::drivers::footprint::Footprint;
 pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, Lag, Let, Reach, Remembering, SumOf};
+pub use crate::matcher::core::Driven;
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
+pub use crate::matcher::set::{Member, Pair, Rule, RuleSet, Set};
 pub use crate::memory::keys::{ByKey, Key, Whole};
 pub use crate::plan::Planned;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
@@ -71,6 +73,17 @@ pub type Attribute<E, const N: usize> = <<E as core::ops::BitXor<[(); N]>>::Outp
 /// Stands for each generated struct that has no fields, so that queries share the code over it.
 #[derive(Clone, Default)]
 pub struct Nothing {}
+
+/// `T`, in a way that uses a lifetime. An enum of results must, though its variants may not.
+pub type Using<'a, T> = <T as Lasting<'a>>::Type;
+
+pub trait Lasting<'a> {
+    type Type;
+}
+
+impl<T> Lasting<'_> for T {
+    type Type = T;
+}
 
 pub trait Phantom {
     type Type: ?Sized;

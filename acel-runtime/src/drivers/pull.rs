@@ -43,8 +43,9 @@ impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
     }
 
     pub fn flush(&mut self) {
-        if Q::Core::<S>::HOLDS_MATCHES_BACK {
-            self.feed_end();
+        self.postponed.flushes = Q::Core::<S>::HOLDS_MATCHES_BACK;
+        if self.postponed.flushes && !self.pending {
+            self.do_next_postponed();
         }
     }
 
@@ -85,8 +86,8 @@ impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
         let matches = if let Some(time) = self.postponed.time.take() {
             self.catch_up(self.clock().0, time)
         } else {
-            self.postponed = Postponed::NOTHING;
-            self.finish()
+            let ends = core::mem::replace(&mut self.postponed, Postponed::NOTHING).ends;
+            if ends { self.finish() } else { self.release_held() }
         };
         // The time was checked, and with an invalid window no event was ever accepted.
         let any = matches.is_ok_and(|matches| !matches.is_empty());

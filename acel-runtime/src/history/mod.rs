@@ -172,6 +172,7 @@ impl<Q: Query> Lets<Q> for () {
 /// The stage before a plan. It is `()` for most queries.
 pub trait Stage<Q: Query>: Clone {
     const EMPTY: Self;
+    const EXISTS: bool = true;
 
     type Draft;
 
@@ -213,6 +214,7 @@ pub trait Stage<Q: Query>: Clone {
 
 impl<Q: Query> Stage<Q> for () {
     const EMPTY: () = ();
+    const EXISTS: bool = false;
 
     type Draft = ();
 

@@ -45,6 +45,8 @@ pub trait Core<Q: Query>: Clone {
 
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
     fn finish(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+    /// Finishes only the plans that hold matches back.
+    fn flush(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
     fn clear(&mut self, budget: &mut Budget);
 
     /// Goes to the first of the latest results, of which there is at least one.

@@ -46,15 +46,16 @@ pub struct Engine<Q: Driven, S: Storage> {
 #[derive(Clone, Copy)]
 pub struct Postponed<T> {
     pub time: Option<T>,
+    pub flushes: bool,
     pub ends: bool,
 }
 
 impl<T> Postponed<T> {
-    pub const NOTHING: Self = Self { time: None, ends: false };
+    pub const NOTHING: Self = Self { time: None, flushes: false, ends: false };
 
     #[inline]
     pub fn is_nothing(&self) -> bool {
-        self.time.is_none() && !self.ends
+        self.time.is_none() && !self.flushes && !self.ends
     }
 }
 
@@ -151,6 +152,13 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
         self.pending = false;
         let tick = self.tick(self.position.saturating_sub(1), self.time)?;
         let any = self.core.finish(&self.parameters, &tick, &mut self.budget);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
+    }
+
+    pub(crate) fn release_held(&mut self) -> Result<Matches<'_, Q, S>, Error> {
+        self.pending = false;
+        let tick = self.tick(self.position.saturating_sub(1), self.time)?;
+        let any = self.core.flush(&self.parameters, &tick, &mut self.budget);
         Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
     }
 

@@ -6,5 +6,6 @@ pub mod explain;
 pub mod matches;
 #[cfg(feature = "checkpoint")]
 mod outlook;
+pub mod set;
 pub mod single;
 pub mod watch;

@@ -38,6 +38,18 @@ impl<Q: Planned, S: Storage> Reserved<Q, S> {
     fn is_source(&self, trace: Trace) -> bool {
         Q::Stage::<S>::is_source(&self.derivation) || trace.role & PAUSING != 0
     }
+
+    /// Whether anything of the event may be kept.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn may_keep(&self) -> bool {
+        self.draft.is_some() || Q::Stage::<S>::is_source(&self.derivation)
+    }
+
+    /// Whether a commit would do more than move the clock.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn has_work(&self) -> bool {
+        Q::Stage::<S>::EXISTS || self.draft.is_some()
+    }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -98,7 +110,7 @@ impl<Q: Planned, S: Storage> Single<Q, S> {
         any
     }
 
-    pub(super) fn has_runs(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
+    fn has_runs(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> bool {
         let is_live = |&key: &usize| self.plan.key_horizon(key, parameters, cutoff).is_some();
         let last_live = Some(self.live_key).filter(|&key| key < self.plan.slots());
         let live = last_live.into_iter().chain((0..self.plan.slots()).rev()).find(is_live);
@@ -180,6 +192,10 @@ impl<Q: Planned, S: Storage> Core<Q> for Single<Q, S> {
             self.empty_plan(budget);
         }
         any
+    }
+
+    fn flush(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool {
+        Self::HOLDS_MATCHES_BACK && self.finish(parameters, tick, budget)
     }
 
     fn clear(&mut self, budget: &mut Budget) {

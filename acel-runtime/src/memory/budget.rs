@@ -15,6 +15,17 @@ pub struct Budget {
     tables: usize,
     /// What the present event may take beyond the limit.
     pub grace: usize,
+    pub expiry: Expiry,
+}
+
+/// Whether a plan that is full may free what expires at the time of an event that it has yet to take.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Expiry {
+    Allowed,
+    /// Another rule of its set may still refuse the event.
+    Barred,
+    /// The same, and it would have helped.
+    Wanted,
 }
 
 impl Budget {
@@ -25,6 +36,7 @@ impl Budget {
             #[cfg(feature = "alloc")]
             tables: 0,
             grace: 0,
+            expiry: Expiry::Allowed,
         }
     }
 
@@ -40,6 +52,14 @@ impl Budget {
         } else {
             Err(self.refusal())
         }
+    }
+
+    /// Asked once that is sure to let the event in.
+    pub fn may_expire(&mut self) -> bool {
+        if self.expiry == Expiry::Barred {
+            self.expiry = Expiry::Wanted;
+        }
+        self.expiry == Expiry::Allowed
     }
 
     #[inline]

@@ -34,6 +34,8 @@ pub trait Key<E: Lends>: Clone {
 pub trait Partition<E: Lends> {
     type Key: Clone;
     type Map<V: Vacant, S: Storage>: Map<E, Self::Key, V>;
+
+    fn hash(_: &E::Lent<'_>, _: &mut Hasher) {}
 }
 
 /// State that starts empty.
@@ -157,6 +159,11 @@ pub struct ByKey<K>(PhantomData<K>);
 impl<E: Lends, K: Key<E>> Partition<E> for ByKey<K> {
     type Key = K;
     type Map<V: Vacant, S: Storage> = Table<K, V, S>;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn hash(event: &E::Lent<'_>, hasher: &mut Hasher) {
+        K::hash(event, hasher);
+    }
 }
 
 #[derive(Clone)]

@@ -56,6 +56,8 @@ pub trait Plan<Q: Query>: Clone {
     const EMPTY: Self;
     /// Whether a match can be complete and yet wait to see if a better one comes.
     const HOLDS_MATCHES_BACK: bool = false;
+    /// Whether there can be results when only the clock moves.
+    const IS_CLOCKED: bool = true;
 
     /// What can be said of an event before its key is known.
     type Interest: Copy;
@@ -92,6 +94,15 @@ pub trait Plan<Q: Query>: Clone {
 
     /// Only moves the clock, and tells whether there are results.
     fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+
+    /// If not, the clock may move on without it until its next event.
+    #[inline]
+    fn is_waiting(&self) -> bool {
+        self.slots() > 0
+    }
+
+    /// Gives up spare room, which another rule of its set needs.
+    fn squeeze(&mut self, _: &Q::Parameters, _: &Cutoff<Q::Window>, _: &mut Budget) {}
 
     /// Makes results of what only waits for more input, and tells whether there are any. If so it
     /// keeps no run. If not, the caller empties it.

@@ -143,7 +143,7 @@ impl Cluster {
         const {
             assert!(
                 M::Query::PARTITIONED,
-                "a cluster needs a query with `PARTITION BY`, to know which worker gets an event"
+                "a cluster needs a query with `PARTITION BY`, or rules with an attribute that all are partitioned by, to know which worker gets an event"
             )
         };
         let (&Self { threads, process, .. }, processes) = (self, self.addresses.len().max(1));

@@ -174,6 +174,8 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         root: 0,
     };
 
+    const IS_CLOCKED: bool = Q::ABSENCE;
+
     type Interest = ();
     type Draft = Draft;
 

@@ -331,6 +331,11 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         }
     }
 
+    #[inline]
+    fn is_waiting(&self) -> bool {
+        !self.started.is_empty() || !self.rows.is_empty()
+    }
+
     fn finish(&mut self, _: &Q::Parameters, _: &Tick<Q::Window>, budget: &mut Budget) -> bool {
         self.drop_rows(budget);
         let first_open = self.calendar.last_begun.saturating_add(1);

@@ -54,6 +54,11 @@ impl<Q: Logged, S: Storage> Deadlines<Q, S> {
         &self.queue[id]
     }
 
+    #[inline]
+    pub fn has_open(&self) -> bool {
+        self.open < self.queue.head
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_passed(&self, id: Id, cutoff: &Cutoff<Q::Window>) -> bool {
         id < self.queue.head && !cutoff.admits(Q::Window::stamp(self.queue[id].at, self.queue[id].time))

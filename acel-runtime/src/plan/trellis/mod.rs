@@ -235,6 +235,8 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         counters: Counters::ZERO,
     };
 
+    const IS_CLOCKED: bool = Q::AWAITS.is_some();
+
     type Interest = Moves;
     type Draft = Draft;
 
@@ -311,6 +313,15 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         let is_due = !passing.is_empty() && self.open_absences(parameters, passing.clone());
         self.deadlines.pass(passing);
         is_due
+    }
+
+    #[inline]
+    fn is_waiting(&self) -> bool {
+        self.deadlines.has_open()
+    }
+
+    fn squeeze(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>, budget: &mut Budget) {
+        self.collect_all(parameters, cutoff, budget);
     }
 
     fn rewind(&mut self) {

@@ -1,0 +1,146 @@
+//! What is done to all members of a set, apart from a push.
+
+use super::tree::{Chore, Inspection, Status};
+use super::{Member, Rule, RuleSet, Step};
+use crate::attribute::seed::Seed;
+use crate::history::Stage;
+use crate::matcher::core::Core;
+use crate::matcher::watch::Holder;
+use crate::memory::storage::Storage;
+use crate::plan::{Census, Plan};
+use crate::query::window::Moment;
+
+/// Implements a trait whose one method is generic over the member.
+macro_rules! chore {
+    ($chore:ty, |$this:ident, $member:ident, $status:tt| $body:block) => {
+        impl<R: RuleSet> Chore<R> for $chore {
+            fn tend<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(
+                &mut $this,
+                $member: &mut Member<Q, S>,
+                $status: Status,
+            ) -> Status $body
+        }
+    };
+}
+
+/// All members have one seed, so that they can share hashes.
+pub struct Sow(pub Seed);
+
+chore!(Sow, |self, member, status| {
+    member.single.seed(self.0);
+    status
+});
+
+/// It also numbers the members for a journal.
+#[derive(Default)]
+pub struct Clear {
+    holders: Holder,
+}
+
+chore!(Clear, |self, member, _| {
+    member.clear();
+    member.holder = self.holders;
+    self.holders += 1;
+    Status::IDLE
+});
+
+pub struct Advance<'a, R: RuleSet>(pub Step<'a, R>);
+
+chore!(Advance<'_, R>, |self, member, _| {
+    let tick = member.tick(&self.0);
+    let has_results = member.single.advance(self.0.parameters, &tick, &mut member.budget);
+    member.account(self.0.budget);
+    member.status(has_results)
+});
+
+pub struct Finish<'a, R: RuleSet>(pub Step<'a, R>);
+
+chore!(Finish<'_, R>, |self, member, _| {
+    let tick = member.tick(&self.0);
+    let has_results = member.single.finish(self.0.parameters, &tick, &mut member.budget);
+    member.account(self.0.budget);
+    member.status(has_results)
+});
+
+pub struct Flush<'a, R: RuleSet>(pub Step<'a, R>);
+
+chore!(Flush<'_, R>, |self, member, _| {
+    let tick = member.tick(&self.0);
+    let has_results = member.single.flush(self.0.parameters, &tick, &mut member.budget);
+    member.account(self.0.budget);
+    member.status(has_results)
+});
+
+/// Frees what had expired before an event, or after its commit what has expired by now.
+pub struct Squeeze<'s, 'a, R: RuleSet> {
+    pub step: &'s mut Step<'a, R>,
+    pub is_committed: bool,
+}
+
+chore!(Squeeze<'_, '_, R>, |self, member, status| {
+    if member.budget.used == 0 || (self.is_committed && status.has_results) {
+        return status;
+    }
+    let (parameters, moment) =
+        (self.step.parameters, if self.is_committed { self.step.now } else { self.step.previous });
+    let cutoff = member.cutoff(parameters, moment);
+    member.single.free_if_idle(parameters, &cutoff, Q::time_in(moment.time), &mut member.budget);
+    member.single.plan.squeeze(parameters, &cutoff, &mut member.budget);
+    member.account(self.step.budget);
+    member.status(false)
+});
+
+/// The bytes of the members that will be idle once the clock has moved.
+pub struct Expiring<'s, 'a, R: RuleSet> {
+    pub step: &'s Step<'a, R>,
+    pub bytes: usize,
+}
+
+impl<R: RuleSet> Inspection<'_, R> for Expiring<'_, '_, R> {
+    fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &Member<Q, S>) {
+        let Step { parameters, now, .. } = *self.step;
+        let (plan, stage, cutoff) = (&member.single.plan, &member.single.stage, member.cutoff(parameters, now));
+        if (0..plan.slots()).rev().all(|key| plan.key_horizon(key, parameters, &cutoff).is_none()) {
+            let kept = if stage.is_idle(parameters, Q::time_in(now.time)) { 0 } else { stage.bytes() };
+            self.bytes += member.budget.used.saturating_sub(kept);
+        }
+    }
+}
+
+pub struct Count<'a, R: RuleSet> {
+    pub parameters: &'a R::Parameters,
+    pub now: Moment<R::Clock>,
+    pub census: Census,
+}
+
+impl<R: RuleSet> Inspection<'_, R> for Count<'_, R> {
+    fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &Member<Q, S>) {
+        let cutoff = member.cutoff(self.parameters, self.now);
+        let census = member.single.census(self.parameters, &cutoff, Q::time_in(self.now.time));
+        self.census.live_keys += census.live_keys;
+        self.census.stored_events += census.stored_events;
+    }
+}
+
+#[cfg(feature = "checkpoint")]
+pub struct Gather<'a, R: RuleSet> {
+    pub parameters: &'a R::Parameters,
+    pub now: Moment<R::Clock>,
+    pub outlooks: crate::matcher::watch::Outlooks<'a, R>,
+}
+
+#[cfg(feature = "checkpoint")]
+impl<'a, R: RuleSet> Inspection<'a, R> for Gather<'a, R> {
+    fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &'a Member<Q, S>) {
+        let outlook = crate::matcher::outlook::Of::<R, Q, S> {
+            single: &member.single,
+            parameters: self.parameters,
+            cutoff: member.cutoff(self.parameters, self.now),
+            time: Q::time_in(self.now.time),
+            lend: |event| Q::event(R::lend(event)),
+        };
+        let holder = member.holder as usize;
+        self.outlooks.resize_with(self.outlooks.len().max(holder + 1), || None);
+        self.outlooks[holder] = Some(alloc::boxed::Box::new(outlook));
+    }
+}

@@ -1,0 +1,191 @@
+//! One plan of a set, with its stage, its window and its share of the budget.
+
+use core::ops::ControlFlow;
+
+use super::tree::{Chore, Inspection, Members, Status};
+use super::{Attempt, Push, Rule, RuleSet, Step};
+use crate::Error;
+use crate::history::{Reading, Role, Stage, Trace};
+use crate::matcher::core::Core;
+use crate::matcher::single::{Reserved, Single};
+use crate::matcher::watch::{Holder, Watch};
+use crate::memory::budget::{Budget, Expiry};
+use crate::memory::keys::Partition;
+use crate::memory::storage::Storage;
+use crate::plan::Plan;
+use crate::query::window::{Cutoff, Moment, Tick, Window};
+use crate::query::{Enriched, Own, Query};
+
+pub type Now<Q> = Moment<<<Q as Rule>::Set as RuleSet>::Clock>;
+
+/// What a member keeps between the two walks of a push.
+struct Ready<Q: Rule, S: Storage> {
+    derived: Q::Derived,
+    trace: Trace,
+    reserved: Reserved<Q, S>,
+}
+
+pub struct Member<Q: Rule, S: Storage> {
+    pub(super) single: Single<Q, S>,
+    /// Its limit is whatever the others leave, and is set before each use.
+    pub(super) budget: Budget,
+    /// How much of it the set's budget has heard of.
+    counted: usize,
+    pub(super) holder: Holder,
+    window: Option<Q::Window>,
+    ready: Option<Ready<Q, S>>,
+}
+
+impl<Q: Rule, S: Storage> Clone for Member<Q, S> {
+    fn clone(&self) -> Self {
+        Self { single: self.single.clone(), ready: None, ..*self }
+    }
+}
+
+impl<Q: Rule, S: Storage> Member<Q, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn cutoff(&self, parameters: &Q::Parameters, now: Now<Q>) -> Cutoff<Q::Window> {
+        let known = if Q::LITERAL_WINDOW { None } else { self.window };
+        let window = known.unwrap_or_else(|| Q::window(parameters).expect("the set has checked all windows"));
+        Cutoff { window, now: Q::Window::stamp(now.at, Q::time_in(now.time)) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn tick(&mut self, step: &Step<'_, Q::Set>) -> Tick<Q::Window> {
+        let Step { parameters, now, previous, .. } = *step;
+        let cutoff = self.cutoff(parameters, now);
+        if !Q::LITERAL_WINDOW {
+            self.window = Some(cutoff.window);
+        }
+        let previous = Q::Window::stamp(previous.at, Q::time_in(previous.time));
+        Tick { at: now.at, time: Q::time_in(now.time), cutoff, previous }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn account(&mut self, all: &mut Budget) {
+        if self.counted != self.budget.used {
+            all.recount(&mut self.counted, self.budget.used);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn status(&self, has_results: bool) -> Status {
+        Status { has_results, is_waiting: Q::Plan::<S>::IS_CLOCKED && self.single.plan.is_waiting() }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.single.clear(&mut self.budget);
+        self.counted = 0;
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn prepare(&mut self, push: &mut Push<'_, '_, Q::Set>, role: Role, watch: &impl Watch) -> Result<(), Error> {
+        let (raw, tick, seed) = (Q::event(push.event), self.tick(&push.step), self.single.seed);
+        let hashes = push.hashes.as_mut();
+        let mut event = Enriched { raw, derived: Q::underived(tick.at) };
+        let mut reading = Reading::new(push.step.parameters, &mut event, tick, role);
+        if let Some(place) = Q::PARTITION {
+            reading.hash = Some(*hashes[place].get_or_insert_with(|| seed.hash(|hasher| Q::route(raw, hasher))));
+        }
+        let derivation = self.single.stage.prepare(&mut reading, &mut self.budget)?;
+
+        let hash = || Some(*hashes[Q::KEY?].get_or_insert_with(|| seed.hash(|hasher| Q::Partition::hash(raw, hasher))));
+        let reserved = self.single.reserve(derivation, &reading, hash, &mut self.budget, watch)?;
+        if reserved.may_keep() {
+            push.pledged += Q::read_bytes(raw);
+        }
+        if reserved.has_work() {
+            self.ready = Some(Ready { trace: reading.trace, derived: event.derived, reserved });
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn refuse(&self, error: Error, push: &mut Push<'_, '_, Q::Set>) -> Result<(), Error> {
+        match (error, &mut push.attempt) {
+            (_, Attempt::Probing { needs_expiry }) if self.budget.expiry == Expiry::Wanted => {
+                *needs_expiry = true;
+                Ok(())
+            }
+            (Error::LimitReached { .. }, _) => Err(push.step.budget.refusal()),
+            (error, _) => Err(error),
+        }
+    }
+}
+
+impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
+    const EMPTY: Self =
+        Self { single: Core::EMPTY, budget: Budget::new(0), counted: 0, holder: 0, window: None, ready: None };
+    const KINDS: u64 = Q::KINDS;
+    const IS_CLOCKED: bool = Q::Plan::<S>::IS_CLOCKED;
+    const HOLDS_MATCHES_BACK: bool = Q::Plan::<S>::HOLDS_MATCHES_BACK;
+
+    #[inline]
+    fn reserve(&mut self, push: &mut Push<'_, '_, Q::Set>, watch: &impl Watch) -> Result<(), Error> {
+        self.ready = None;
+        let Some(role) = watch.role(self.holder).filter(|_| Q::in_partition(Q::event(push.event))) else {
+            return Ok(());
+        };
+        let all = &*push.step.budget;
+        let others = (all.used + push.pledged).saturating_sub(self.counted);
+        self.budget.limit = all.limit.saturating_add(push.credit).saturating_sub(others);
+        self.budget.expiry = if push.attempt == Attempt::Expiring { Expiry::Allowed } else { Expiry::Barred };
+        let outcome = self.prepare(push, role, watch);
+        self.account(push.step.budget);
+        outcome.or_else(|error| self.refuse(error, push))
+    }
+
+    #[inline]
+    fn commit(&mut self, push: &mut Push<'_, '_, Q::Set>, watch: &mut impl Watch) -> Status {
+        let ready = self.ready.take().filter(|_| Q::KINDS & push.kind != 0);
+        if ready.is_none() && !Self::IS_CLOCKED {
+            return Status::IDLE;
+        }
+        let (parameters, tick) = (push.step.parameters, self.tick(&push.step));
+        let has_results = match ready {
+            Some(Ready { derived, trace, reserved }) => {
+                let event = &mut Enriched { raw: Q::event(push.event), derived };
+                let reading = &mut Reading { trace, ..Reading::new(parameters, event, tick, 0) };
+                self.single.commit(reserved, reading, &mut self.budget, watch, self.holder)
+            }
+            None => self.single.plan.advance(parameters, &tick, &mut self.budget),
+        };
+        self.account(push.step.budget);
+        self.status(has_results)
+    }
+
+    fn tend(&mut self, chore: &mut impl Chore<Q::Set>, status: Status) -> Status {
+        chore.tend(self, status)
+    }
+
+    fn inspect<'a>(&'a self, inspection: &mut impl Inspection<'a, Q::Set>) {
+        inspection.inspect(self);
+    }
+
+    fn rewind(&mut self) {
+        self.single.rewind();
+    }
+
+    fn next(&mut self, parameters: &Q::Parameters, now: Now<Q>) -> Option<<Q::Set as Own>::Owned>
+    where
+        Q::Set: Own,
+    {
+        let cutoff = self.cutoff(parameters, now);
+        Some(Q::Set::own(Q::result(self.single.plan.next(parameters, &cutoff)?)))
+    }
+
+    #[inline]
+    fn try_for_each(
+        &mut self,
+        parameters: &Q::Parameters,
+        now: Now<Q>,
+        visit: &mut impl FnMut(<Q::Set as Query>::Match<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (cutoff, mut flow) = (self.cutoff(parameters, now), ControlFlow::Continue(()));
+        self.single.plan.try_for_each(parameters, cutoff, |found| {
+            flow = visit(Q::result(found));
+            flow
+        });
+        flow
+    }
+}

@@ -1,0 +1,233 @@
+//! A set of rules: many plans behind one clock and one limit.
+//!
+//! Each *member* is a plan with its stage, for one rule or for several that the compiler has merged.
+//! The members are the leaves of a [`tree`], sorted by the event types that they use, so that one test
+//! passes by all that have no use for an event.
+//!
+//! ```text
+//!                    ┌─ Fail ──┬─ Burst
+//! a Fail reaches ────┤         └─ Spray, Scan      merged: one lookup, one log
+//!                    └─ Open, Close ✗              one test for however many
+//! ```
+//!
+//! A push walks the tree twice. First each member reserves what it needs, which may fail and changes
+//! no result. Only then do they commit, so an event is refused for all rules or for none.
+
+mod chores;
+mod member;
+mod tree;
+
+use core::ops::ControlFlow;
+
+use chores::{Advance, Clear, Count, Expiring, Finish, Sow, Squeeze};
+pub use member::Member;
+use tree::Branch;
+pub use tree::{Members, Pair};
+
+use super::core::Core;
+use super::watch::Watch;
+use crate::Error;
+use crate::attribute::seed::Seed;
+use crate::memory::budget::Budget;
+use crate::memory::storage::Storage;
+use crate::plan::{Census, Planned};
+use crate::query::window::{Clock, Cutoff, Moment, Tick, Timed, Unbounded};
+use crate::query::{Own, Query, Time};
+
+/// A set, as the macro describes it. It has no window of its own, and its results are an enum.
+pub trait RuleSet: Query<Window = Timed<Unbounded, <Self as RuleSet>::Clock>> {
+    type Clock: Clock;
+    type Members<S: Storage>: Members<Self>;
+    /// One for each key that several members have.
+    type Hashes: AsMut<[Option<u32>]>;
+
+    const NO_HASHES: Self::Hashes;
+
+    /// The bit of an event's type. All types from the 64th on have the last.
+    fn kind(event: &Self::Lent<'_>) -> u64;
+}
+
+/// The query of a member.
+pub trait Rule: Planned {
+    type Set: RuleSet<Parameters = Self::Parameters>;
+
+    /// The bits of the event types that it can notice.
+    const KINDS: u64;
+    /// The places in [`RuleSet::Hashes`] of its plan's key, and of its stage's.
+    const KEY: Option<usize>;
+    const PARTITION: Option<usize>;
+
+    /// These three only convince the compiler that two types are one.
+    fn event<'a, 'e>(event: &'a Lent<'e, Self::Set>) -> &'a Self::Lent<'e>;
+    fn time_in(clock: <Self::Set as RuleSet>::Clock) -> Time<Self>;
+    fn result<'a>(found: Self::Match<'a>) -> <Self::Set as Query>::Match<'a>;
+
+    /// What copies of all the attributes that it reads would own.
+    fn read_bytes(event: &Self::Lent<'_>) -> usize;
+}
+
+type Lent<'e, Q> = <Q as crate::attribute::lent::Lends>::Lent<'e>;
+
+/// One move of a set's clock.
+pub struct Step<'a, R: RuleSet> {
+    parameters: &'a R::Parameters,
+    now: Moment<R::Clock>,
+    previous: Moment<R::Clock>,
+    budget: &'a mut Budget,
+}
+
+impl<'a, R: RuleSet> Step<'a, R> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(parameters: &'a R::Parameters, tick: &Tick<R::Window>, budget: &'a mut Budget) -> Self {
+        Self { parameters, now: tick.cutoff.now, previous: tick.previous, budget }
+    }
+}
+
+/// An event on its way through the members.
+pub struct Push<'a, 'e, R: RuleSet> {
+    step: Step<'a, R>,
+    event: &'a R::Lent<'e>,
+    kind: u64,
+    hashes: R::Hashes,
+    /// The bytes that the members so far will take when they commit.
+    pledged: usize,
+    /// What may be taken beyond the limit, because it is freed right after.
+    credit: usize,
+    attempt: Attempt,
+}
+
+/// A member that is full may only free what expires at the event's own time once no other can refuse.
+#[derive(Clone, Copy, PartialEq)]
+enum Attempt {
+    Plain,
+    /// It passes if that would let the event in.
+    Probing {
+        needs_expiry: bool,
+    },
+    Expiring,
+}
+
+#[derive(Clone)]
+pub struct Set<R: RuleSet, S: Storage> {
+    members: Branch<R::Members<S>>,
+}
+
+impl<R: RuleSet, S: Storage> Set<R, S> {
+    /// Tries again, after the other members have given up what they can.
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self, push: &mut Push<'_, '_, R>, watch: &impl Watch) -> Result<(), Error> {
+        if S::CAPACITY.is_none() {
+            self.members.tend(&mut Squeeze { step: &mut push.step, is_committed: false });
+            let mut expiring = Expiring { step: &push.step, bytes: 0 };
+            self.members.inspect(&mut expiring);
+            push.credit = expiring.bytes;
+        }
+        push.pledged = 0;
+        push.attempt = Attempt::Probing { needs_expiry: false };
+        self.members.reserve(push, watch)?;
+        if push.attempt == (Attempt::Probing { needs_expiry: true }) {
+            push.pledged = 0;
+            push.attempt = Attempt::Expiring;
+            self.members.reserve(push, watch)?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn repay(&mut self, step: &mut Step<'_, R>) {
+        self.members.tend(&mut Squeeze { step, is_committed: true });
+    }
+}
+
+impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
+    const EMPTY: Self = Self { members: Branch::new(Members::EMPTY) };
+    const HOLDS_MATCHES_BACK: bool = R::Members::<S>::HOLDS_MATCHES_BACK;
+
+    fn seed(&mut self, seed: Seed) {
+        self.members.tend(&mut Sow(seed));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(
+        &mut self,
+        parameters: &R::Parameters,
+        event: &R::Lent<'_>,
+        tick: &Tick<R::Window>,
+        budget: &mut Budget,
+        watch: &mut impl Watch,
+        count: impl FnOnce(),
+    ) -> Result<bool, Error> {
+        let (step, kind) = (Step::new(parameters, tick, budget), R::kind(event));
+        let mut push = Push { step, event, kind, hashes: R::NO_HASHES, pledged: 0, credit: 0, attempt: Attempt::Plain };
+        if self.members.reserve(&mut push, watch).is_err() {
+            self.make_room(&mut push, watch)?;
+        }
+        count();
+        self.members.commit(&mut push, watch);
+        if push.credit > 0 {
+            self.repay(&mut push.step);
+        }
+        Ok(self.members.has_results())
+    }
+
+    fn advance(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+        self.members.tend(&mut Advance(Step::new(parameters, tick, budget)));
+        self.members.has_results()
+    }
+
+    fn finish(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+        self.members.tend(&mut Finish(Step::new(parameters, tick, budget)));
+        self.members.has_results()
+    }
+
+    fn flush(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+        self.members.tend(&mut chores::Flush(Step::new(parameters, tick, budget)));
+        self.members.has_results()
+    }
+
+    fn clear(&mut self, budget: &mut Budget) {
+        self.members.tend(&mut Clear::default());
+        budget.keep_only(0);
+    }
+
+    fn rewind(&mut self) {
+        self.members.rewind();
+    }
+
+    fn next(&mut self, parameters: &R::Parameters, cutoff: &Cutoff<R::Window>) -> Option<R::Owned>
+    where
+        R: Own,
+    {
+        self.members.next(parameters, cutoff.now)
+    }
+
+    #[inline]
+    fn try_for_each(
+        &mut self,
+        parameters: &R::Parameters,
+        cutoff: Cutoff<R::Window>,
+        mut visit: impl FnMut(R::Match<'_>) -> ControlFlow<()>,
+    ) {
+        let _ = self.members.try_for_each(parameters, cutoff.now, &mut visit);
+    }
+
+    fn census(&self, parameters: &R::Parameters, cutoff: &Cutoff<R::Window>, _: R::Clock) -> Census {
+        let mut count = Count::<R> { parameters, now: cutoff.now, census: Census::default() };
+        self.members.inspect(&mut count);
+        count.census
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn outlooks<'a>(
+        &'a self,
+        parameters: &'a R::Parameters,
+        cutoff: Cutoff<R::Window>,
+        _: R::Clock,
+    ) -> super::watch::Outlooks<'a, R> {
+        let mut gather = chores::Gather { parameters, now: cutoff.now, outlooks: alloc::vec::Vec::new() };
+        self.members.inspect(&mut gather);
+        gather.outlooks
+    }
+}
