@@ -13,6 +13,7 @@ mod explain;
 mod mutation_tests;
 mod plan;
 mod schema;
+mod share;
 #[cfg(test)]
 mod snapshot_tests;
 mod suggest;
@@ -53,21 +54,59 @@ pub fn compile(input: TokenStream) -> TokenStream {
 }
 
 fn expand(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
-    match syntax::request(input) {
-        Ok((header, schema)) => {
-            schema.and_then(|schema| stages(&schema, &header)).unwrap_or_else(|error| emit::stub(&header, error))
-        }
-        Err(error) => error.into_compile_error(),
-    }
+    let (header, schema) = match syntax::request(input) {
+        Ok(request) => request,
+        Err(error) => return error.into_compile_error(),
+    };
+    let code = schema.and_then(|schema| match header.form {
+        syntax::Form::Rules => set(&schema, &header),
+        _ => stages(&schema, &header, &header.name.text).map(|query| emit::query(&query, &explain::explain(&query))),
+    });
+    code.unwrap_or_else(|error| emit::stub(&header, error))
 }
 
-fn stages(schema: &schema::Schema, header: &syntax::Header) -> syn::Result<proc_macro2::TokenStream> {
+/// What the stages make of a query or a rule.
+struct Compiled<'a> {
+    name: &'a str,
+    header: &'a syntax::Header,
+    source: syntax::Source,
+    query: check::Query<'a>,
+    program: automaton::Program,
+    plan: plan::Plan,
+    cost: plan::Cost,
+}
+
+fn stages<'a>(schema: &'a schema::Schema, header: &'a syntax::Header, name: &'a str) -> syn::Result<Compiled<'a>> {
     let source = syntax::parse(header, schema)?;
     let query = check::check(schema, &source)?;
     let program = automaton::build(&query)?;
     let plan = plan::choose(&query, &program, source.options.general);
     let cost = plan::cost(&query, &program, &plan);
     cost.assert(&source.options)?;
-    let explanation = explain::explain(header, &query, &program, &plan, &cost);
-    Ok(emit::query(header, &source, &query, &program, &plan, &explanation))
+    Ok(Compiled { name, header, source, query, program, plan, cost })
+}
+
+/// A rule with a mistake is left out, so that rustc still checks the others and their uses.
+fn set(schema: &schema::Schema, header: &syntax::Header) -> syn::Result<proc_macro2::TokenStream> {
+    let (mut written, mut errors) = (Vec::new(), Vec::new());
+    for rule in syntax::rules(header)? {
+        rule.map_or_else(|error| errors.push(error), |rule| written.push(rule));
+    }
+    let (mut rules, mut broken) = (Vec::new(), Vec::new());
+    for rule in &written {
+        match stages(schema, &rule.header, &rule.name.text) {
+            Ok(compiled) => rules.push(compiled),
+            Err(error) => broken.push((&rule.header, error)),
+        }
+    }
+    if rules.is_empty() {
+        return check::all_of(errors.into_iter().chain(broken.into_iter().map(|(_, error)| error)))
+            .map(|()| Default::default());
+    }
+    let arrangement = share::arrange(&rules);
+    let explanation = explain::set(&header.name.text, &rules, &arrangement);
+    let mut code = emit::set(header, &written, &rules, &arrangement, &explanation);
+    code.extend(broken.into_iter().map(|(header, error)| emit::stub(header, error)));
+    code.extend(errors.into_iter().map(syn::Error::into_compile_error));
+    Ok(code)
 }

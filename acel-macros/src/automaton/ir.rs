@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::check::{AggregateId, FunctionId, Item, Key, RegisterId, Symbols, Timer, Value, View};
+use crate::check::{AggregateId, FunctionId, Item, Key, Query, RegisterId, Symbols, Timer, Value, View};
 use crate::schema::Kind;
 
 pub type State = usize;
@@ -296,6 +296,14 @@ impl Program {
     /// Whether a run can be ended by an event that went to another key of the index.
     pub fn has_gaps(&self) -> bool {
         !self.index.is_empty() && self.working_states().skip(1).any(|state| !self.passes_other_keys(state))
+    }
+
+    /// The attributes by which its state is looked up.
+    pub fn keys<'k>(&'k self, query: &'k Query<'_>) -> Vec<&'k Key> {
+        // Where no run outlasts its first event, there is nothing to keep apart.
+        let is_stateless =
+            self.edges.iter().all(|edge| edge.to == FINAL) && self.absence.is_none() && query.clauses.totals.is_empty();
+        query.clauses.partition.iter().chain(&self.index).filter(|_| !is_stateless).collect()
     }
 
     /// The registers that some state keeps.

@@ -25,6 +25,13 @@ pub struct Query<'a> {
     pub span: Span,
 }
 
+impl Query<'_> {
+    /// Whether it has `LET` or a pause.
+    pub fn has_stage(&self) -> bool {
+        !self.symbols.derivations.is_empty() || self.clauses.pause.is_some()
+    }
+}
+
 pub struct Symbols<'a> {
     pub schema: &'a Schema,
     /// The attributes that events lack and the query gives them. Their ids follow the schema's.

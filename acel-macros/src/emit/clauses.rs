@@ -8,21 +8,13 @@ use quote::quote;
 use super::history::Stage;
 use super::timing::Timing;
 use super::{Emitter, public_name};
-use crate::automaton::{FINAL, Kinds};
+use crate::automaton::Kinds;
 use crate::check::{Key, Value};
 use crate::plan::Plan;
 use crate::schema::FieldId;
 use crate::syntax::canonical;
 
 impl Emitter<'_> {
-    fn keys(&self) -> impl Iterator<Item = &Key> + Clone {
-        // Where no run outlasts its first event, there is nothing to keep apart.
-        let is_stateless = self.program.edges.iter().all(|edge| edge.to == FINAL)
-            && self.program.absence.is_none()
-            && self.query.clauses.totals.is_empty();
-        self.query.clauses.partition.iter().chain(&self.program.index).filter(move |_| !is_stateless)
-    }
-
     fn read_key(&self, key: &Key) -> TokenStream {
         let mut users = BTreeMap::<FieldId, Kinds>::new();
         for (&kind, &field) in &key.fields {
@@ -97,7 +89,7 @@ impl Emitter<'_> {
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
         let (time, parameters) = (self.time(), self.parameters());
         let Timing { window, new_window, clock, is_literal } = self.timing();
-        let (key, partition) = self.key(&quote!(__AcelKey), self.keys());
+        let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
         let Stage { declarations, stage, derived, underived } = self.stage();
         let spans = self.spans();
         let plan = match self.plan {

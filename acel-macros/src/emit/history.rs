@@ -34,7 +34,7 @@ impl Emitter<'_> {
             derived: quote!(__AcelDerived),
             underived: quote!(__AcelDerived { position: at, #(#names: #rt::None,)* }),
         };
-        if derivations.is_empty() && clauses.pause.is_none() {
+        if !self.query.has_stage() {
             return bare;
         }
         let impls = derivations.iter().enumerate().map(|(id, derivation)| self.derivation(id, derivation));

@@ -1,11 +1,51 @@
 //! The type that the user names, and its methods.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::{Emitter, field, public_name};
 use crate::explain::Explanation;
-use crate::plan::Plan;
+use crate::syntax::{Form, Header};
+
+/// What is said of a matcher, which is a query's or a set's.
+pub struct Surface<'a> {
+    pub header: &'a Header,
+    pub marker: &'a Ident,
+    pub needs_heap: bool,
+    pub explanation: &'a Explanation,
+}
+
+impl Surface<'_> {
+    /// The user's attributes, and then the summary of the explanation.
+    fn documentation(&self) -> TokenStream {
+        let attributes = self
+            .header
+            .attributes
+            .iter()
+            .filter(|attribute| !["acel", "cfg"].iter().any(|ours| attribute.path().is_ident(ours)));
+        let lines: String = self
+            .explanation
+            .summary
+            .iter()
+            .map(|(topic, sentence)| format!("{topic}: {}\n", sentence.replace('\n', " ")))
+            .collect();
+        // A predicate is the user's text, so it is fenced in.
+        let fence = "`".repeat(3 + lines.split(|character| character != '`').map(str::len).max().unwrap_or(0));
+        let has_own = self.header.attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
+        let plain = if self.header.form == Form::Rules {
+            " The matcher of a set of rules."
+        } else {
+            " The matcher of a query."
+        };
+        let title = if has_own { "" } else { plain };
+        let lines = [title.to_owned(), String::new(), format!("{fence}text")]
+            .into_iter()
+            .chain(lines.lines().map(str::to_owned))
+            .chain([fence]);
+        let lines = lines.map(|line| format!(" {}", line.trim_start()));
+        quote!(#(#attributes)* #(#[doc = #lines])*)
+    }
+}
 
 /// What a matcher's type has more if its events borrow. `push` takes any lifetime, but a driver needs
 /// one type of event, so that is a parameter, which `new` leaves to inference.
@@ -36,39 +76,16 @@ impl Emitter<'_> {
         }
     }
 
-    /// The user's attributes, and then the summary of the explanation.
-    fn documentation(&self, explanation: &Explanation) -> TokenStream {
-        let attributes = self
-            .header
-            .attributes
-            .iter()
-            .filter(|attribute| !["acel", "cfg"].iter().any(|ours| attribute.path().is_ident(ours)));
-        let lines: String = explanation
-            .summary
-            .iter()
-            .map(|(topic, sentence)| format!("{topic}: {}\n", sentence.replace('\n', " ")))
-            .collect();
-        // A predicate is the user's text, so it is fenced in.
-        let fence = "`".repeat(3 + lines.split(|character| character != '`').map(str::len).max().unwrap_or(0));
-        let has_own = self.header.attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
-        let title = if has_own { "" } else { " The matcher of a query." };
-        let lines = [title.to_owned(), String::new(), format!("{fence}text")]
-            .into_iter()
-            .chain(lines.lines().map(str::to_owned))
-            .chain([fence]);
-        let lines = lines.map(|line| format!(" {}", line.trim_start()));
-        quote!(#(#attributes)* #(#[doc = #lines])*)
-    }
-
-    pub(super) fn matcher(&self, explanation: &Explanation) -> TokenStream {
-        let (rt, marker, event, visibility) = (&self.rt, &self.marker, self.any_event(), &self.header.visibility);
+    pub(super) fn matcher(&self, surface: &Surface<'_>) -> TokenStream {
+        let Surface { header, marker, needs_heap, explanation } = *surface;
+        let (rt, event, visibility) = (&self.rt, self.any_event(), &header.visibility);
         let Borrowing { parameter, field: lent, value, lifetime, argument, whole } = self.borrowing();
         let driven = self.event_for(&quote!('e));
         let (name, title, time, documentation) =
-            (public_name(self.header, ""), &self.header.name.text, self.time(), self.documentation(explanation));
+            (public_name(header, ""), &header.name.text, self.time(), surface.documentation());
         let (names, types): (Vec<_>, Vec<_>) =
             self.source.parameters.iter().map(|(name, ty)| (field(&name.text), ty)).unzip();
-        let refusal = matches!(self.plan, Plan::Totals(_)).then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
+        let refusal = needs_heap.then(|| quote!(where #rt::Fixed<__N>: #rt::NeedsHeap));
         let default = names.is_empty().then(|| {
             quote! {
                 impl<#lifetime> #rt::Default for #name<#rt::Heap #argument> {

@@ -15,6 +15,7 @@ mod paths;
 mod readers;
 mod records;
 mod scanner;
+mod set;
 mod table;
 mod tallied;
 mod timing;
@@ -30,6 +31,9 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
+use self::matcher::Surface;
+pub use self::set::set;
+use crate::Compiled;
 use crate::automaton::Program;
 use crate::check::{Bound, Form, Query, RegisterId, Requirement, Ty, Warning};
 use crate::explain::Explanation;
@@ -73,67 +77,30 @@ pub fn stub(header: &Header, error: Error) -> TokenStream {
     if header.is_inline { quote!({ #stub <#name>::new() }) } else { stub }
 }
 
-pub fn query(
-    header: &Header,
-    source: &Source,
-    query: &Query<'_>,
-    program: &Program,
-    plan: &Plan,
-    explanation: &Explanation,
-) -> TokenStream {
-    let krate = &header.krate;
-    let emitter = Emitter {
-        header,
-        source,
-        query,
-        program,
-        plan,
-        places: if let Plan::Trellis(trellis) = plan {
-            trellis::places(&query.symbols, &trellis.table)
-        } else {
-            BTreeMap::new()
-        },
-        fields_read: RefCell::default(),
-        rt: quote!(#krate::__private),
-        marker: hidden_name(header, "query"),
-    };
-    let (rt, marker, visibility) = (&emitter.rt, &emitter.marker, &header.visibility);
-    let (types, results) = if matches!(plan, Plan::Totals(_)) { emitter.totals() } else { emitter.matches() };
-    let (matcher, functions, plan) = (emitter.matcher(explanation), emitter.functions(), emitter.plan());
-    let clauses = emitter.clauses();
-    let requirements = emitter.requirements();
-    let warnings = query.warnings.iter().map(warning);
-    let lints = header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
-    let mut items = quote! {
-        #[doc(hidden)]
-        #[derive(::core::clone::Clone, ::core::marker::Copy)]
-        #[allow(dead_code, non_camel_case_types, unreachable_pub)]
-        #visibility struct #marker;
-
-        #requirements
-        #matcher
-        #types
-
-        #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic)]
-        #(#lints)*
-        const _: () = {
-            use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
-            use #rt::{HashNothing as _, HashValue as _, WeighAll as _, WeighItems as _, WeighNothing as _};
-            #(#warnings)*
-            #functions
-            #clauses
-            #plan
-            #results
-        };
-    };
+pub fn query(compiled: &Compiled<'_>, explanation: &Explanation) -> TokenStream {
+    let (emitter, header) = (Emitter::new(compiled), compiled.header);
+    let (rt, needs_heap) = (&emitter.rt, matches!(compiled.plan, Plan::Totals(_)));
+    let matcher = emitter.matcher(&Surface { header, marker: &emitter.marker, needs_heap, explanation });
+    let (outer, inner) = emitter.items();
+    let mut items = emitter.enclose(&quote!(#matcher #outer), &inner);
     if header.is_inline {
         let name = public_name(header, "");
         items.extend(quote!(#name::new()));
     }
-    if matches!(emitter.plan, Plan::Totals(_)) {
+    if needs_heap {
         items = quote!(#rt::with_totals! { #items });
     }
     if header.is_inline { quote!({ #items }) } else { items }
+}
+
+fn marker_struct(header: &Header, name: &Ident) -> TokenStream {
+    let visibility = &header.visibility;
+    quote! {
+        #[doc(hidden)]
+        #[derive(::core::clone::Clone, ::core::marker::Copy)]
+        #[allow(dead_code, non_camel_case_types, unreachable_pub)]
+        #visibility struct #name;
+    }
 }
 
 /// A macro can only warn by using something deprecated.
@@ -177,7 +144,48 @@ fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn new(Compiled { header, source, query, program, plan, .. }: &'a Compiled<'a>) -> Self {
+        let krate = &header.krate;
+        let places = match plan {
+            Plan::Trellis(trellis) => trellis::places(&query.symbols, &trellis.table),
+            _ => BTreeMap::new(),
+        };
+        let (rt, marker) = (quote!(#krate::__private), hidden_name(header, "query"));
+        Self { header, source, query, program, plan, places, fields_read: RefCell::default(), rt, marker }
+    }
+
+    /// The items that stand beside the user's, and those that are hidden.
+    fn items(&self) -> (TokenStream, TokenStream) {
+        let (types, results) = if matches!(self.plan, Plan::Totals(_)) { self.totals() } else { self.matches() };
+        let plan = self.plan();
+        let clauses = self.clauses();
+        (types, quote!(#clauses #plan #results))
+    }
+
+    /// Adds to those what every query has.
+    fn enclose(&self, outer: &TokenStream, inner: &TokenStream) -> TokenStream {
+        let (rt, marker) = (&self.rt, marker_struct(self.header, &hidden_name(self.header, "query")));
+        let (requirements, functions) = (self.requirements(), self.functions());
+        let warnings = self.query.warnings.iter().map(warning);
+        let lints = self.header.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
+        quote! {
+            #marker
+            #requirements
+            #outer
+
+            #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic)]
+            #(#lints)*
+            const _: () = {
+                use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
+                use #rt::{HashNothing as _, HashValue as _, WeighAll as _, WeighItems as _, WeighNothing as _};
+                #(#warnings)*
+                #functions
+                #inner
+            };
+        }
+    }
+
     fn ty(&self, ty: &Ty) -> TokenStream {
         let rt = &self.rt;
         match &ty.form {

@@ -57,13 +57,19 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn timing(&self) -> Timing {
-        let (rt, symbols, time) = (&self.rt, &self.query.symbols, self.time());
-        let (mut window, mut new_window) = self.window();
-        let (clock_type, clock) = match symbols.time {
+    /// The type of what the query reads of a timestamp called `time`, and that reading.
+    pub(super) fn clock(&self) -> (TokenStream, TokenStream) {
+        let (rt, time) = (&self.rt, self.time());
+        match self.query.symbols.time {
             Some(_) => (quote!(#rt::Option<#time>), quote!(#rt::Some(time))),
             None => (quote!(()), quote!(())),
-        };
+        }
+    }
+
+    pub(super) fn timing(&self) -> Timing {
+        let (rt, symbols) = (&self.rt, &self.query.symbols);
+        let (mut window, mut new_window) = self.window();
+        let (clock_type, clock) = self.clock();
         if !symbols.spans.is_empty() {
             window = quote!(#rt::Timed<#window, #clock_type>);
             new_window = quote!((#new_window).map(#rt::Timed::new));

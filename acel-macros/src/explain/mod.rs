@@ -2,15 +2,18 @@
 
 mod describe;
 mod graph;
+mod set;
 
 use std::fmt::Write;
 
 use describe::{Describer, state_name};
+use graph::Figure;
+pub use set::set;
 
+use crate::Compiled;
 use crate::automaton::Program;
 use crate::check::{Holds, Query};
 use crate::plan::{Cost, Plan};
-use crate::syntax::Header;
 use crate::table::Table;
 
 pub struct Explanation {
@@ -23,13 +26,16 @@ pub struct Explanation {
     pub has_bounded_memory: bool,
 }
 
-pub fn explain(header: &Header, query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Explanation {
-    let (name, summary, symbols) = (&header.name.text, summary(query, program, plan, cost), &query.symbols);
+fn lines(summary: &[(&str, String)]) -> String {
+    summary.iter().map(|(topic, sentence)| format!("  {topic}: {sentence}\n")).collect()
+}
+
+pub fn explain(Compiled { name, query, program, plan, cost, .. }: &Compiled<'_>) -> Explanation {
+    let (summary, symbols) = (summary(query, program, plan, cost), &query.symbols);
     let describer = Describer { symbols, program };
     let arrows = describer.arrows();
 
-    let mut text = format!("{name} over {}\n", symbols.schema.name);
-    text.extend(summary.iter().map(|(topic, sentence)| format!("  {topic}: {sentence}\n")));
+    let mut text = format!("{name} over {}\n{}", symbols.schema.name, lines(&summary));
     let registers = program.registers();
     text.push_str(if registers.is_empty() { "registers: none\n" } else { "registers:\n" });
     for register in registers {
@@ -62,11 +68,12 @@ pub fn explain(header: &Header, query: &Query<'_>, program: &Program, plan: &Pla
         let _ = writeln!(text, "then, {wait}, no event that is {}", describer.cond(absence));
     }
 
+    let figures = [Figure { rule: None, program, arrows }];
     Explanation {
         summary,
         text,
-        dot: graph::dot(name, program, &arrows),
-        mermaid: graph::mermaid(program, &arrows),
+        dot: graph::dot(name, &figures),
+        mermaid: graph::mermaid(&figures),
         is_constant_time: cost.grows_with.is_none(),
         has_bounded_memory: cost.memory.is_ok(),
     }

@@ -16,7 +16,7 @@ pub struct Header {
     pub visibility: Visibility,
     pub name: Name,
     pub is_inline: bool,
-    pub is_automaton: bool,
+    pub form: Form,
     pub event: TokenStream,
     pub parameters: TokenStream,
     pub body: TokenStream,
@@ -24,6 +24,13 @@ pub struct Header {
     pub end: Span,
     /// All of the above, to pass on.
     pub tokens: TokenStream,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Query,
+    Automaton,
+    Rules,
 }
 
 /// The spans of the flags of `#[acel(…)]`.

@@ -3,11 +3,11 @@
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Error, GenericArgument, LitStr, PathArguments, Result, Token, Type};
+use syn::{Attribute, Error, GenericArgument, LitStr, PathArguments, Result, Token, Type, Visibility};
 
 use super::cursor::{Cursor, check_nesting};
 use super::narrow::narrow;
-use super::{Header, Lint, Name, Options, Pattern, Source, clauses, formula, written};
+use super::{Form, Header, Lint, Name, Options, Pattern, Source, clauses, formula, written};
 use crate::schema::declaration::Declaration;
 use crate::schema::{Flaw, REPORTED, Schema, compose};
 
@@ -41,19 +41,25 @@ pub fn request(input: TokenStream) -> Result<(Header, Result<Schema>)> {
     Ok((header, schema))
 }
 
-fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
-    let first = cursor.position();
+/// The attributes and the visibility.
+pub fn prefix(cursor: &mut Cursor) -> Result<(Vec<Attribute>, Visibility)> {
     let prefix =
         cursor.until(|next| !(next.at("#") || next.at("pub") || matches!(next.peek(0), Some(TokenTree::Group(_)))));
-    let (attributes, visibility) =
-        (|input: ParseStream<'_>| Ok((input.call(Attribute::parse_outer)?, input.parse()?))).parse2(prefix)?;
-    let (is_inline, is_automaton) = (cursor.at("<"), cursor.eat("automaton").is_some());
-    if !is_inline && !is_automaton && cursor.eat("query").is_none() {
+    (|input: ParseStream<'_>| Ok((input.call(Attribute::parse_outer)?, input.parse()?))).parse2(prefix)
+}
+
+fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
+    let first = cursor.position();
+    let (attributes, visibility) = prefix(cursor)?;
+    let is_inline = cursor.at("<");
+    let forms = [("query", Form::Query), ("automaton", Form::Automaton), ("rules", Form::Rules)];
+    let named = forms.into_iter().find(|(word, _)| cursor.eat(word).is_some()).map(|(_, form)| form);
+    let Some(form) = named.or(is_inline.then_some(Form::Query)) else {
         return Err(Error::new(
             cursor.span(),
             "expected `query Name<Event> { … }`, or `<Event> …` for an inline query",
         ));
-    }
+    };
     let name = if is_inline {
         Name { text: "InlineQuery".to_owned(), span: cursor.span() }
     } else {
@@ -80,7 +86,7 @@ fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
         visibility,
         name,
         is_inline,
-        is_automaton,
+        form,
         event,
         parameters,
         body,
@@ -124,7 +130,7 @@ pub fn parse(header: &Header, schema: &Schema) -> Result<Source> {
     check_nesting(header.parameters.clone())?;
     let (options, parameters) = (options(&header.attributes)?, typed_names(header.parameters.clone())?);
     let mut cursor = Cursor::new(header.body.clone(), header.end);
-    let pattern = if header.is_automaton {
+    let pattern = if header.form == Form::Automaton {
         Pattern::Automaton(written::automaton(&mut cursor)?)
     } else {
         let mut formula = formula::formula(&mut cursor)?;
@@ -139,7 +145,7 @@ pub fn parse(header: &Header, schema: &Schema) -> Result<Source> {
     Ok(Source { options, parameters, pattern, clauses, variables, span: header.name.span })
 }
 
-fn options(attributes: &[Attribute]) -> Result<Options> {
+pub fn options(attributes: &[Attribute]) -> Result<Options> {
     let mut options = Options::default();
     for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("acel")) {
         attribute.parse_nested_meta(|meta| {

@@ -1,0 +1,55 @@
+//! A member of a set: a query with no matcher of its own.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::SetEmitter;
+use crate::check::Value;
+use crate::emit::table::mask;
+use crate::emit::{Emitter, field, hidden_name, public_name};
+use crate::share::Member;
+
+impl SetEmitter<'_> {
+    pub(super) fn marker_of(&self, member: &Member) -> Ident {
+        hidden_name(self.rules[member.rules[0]].header, "query")
+    }
+
+    pub(super) fn member(&self, member: &Member) -> TokenStream {
+        let rule = &self.rules[member.rules[0]];
+        let (emitter, results, variant) = (Emitter::new(rule), public_name(self.header, "Match"), field(rule.name));
+        let (outer, inner) = emitter.items();
+        let membership = self.membership(&emitter, member, &quote!(#results::#variant(found)));
+        emitter.enclose(&outer, &quote!(#inner #membership))
+    }
+
+    /// It comes last, when all the attributes that the member reads are known.
+    fn membership(&self, emitter: &Emitter<'_>, member: &Member, result: &TokenStream) -> TokenStream {
+        let (rt, set, marker, symbols) = (&self.rt, &self.marker, &emitter.marker, &emitter.query.symbols);
+        let event = emitter.any_event();
+        let kinds = mask(member.kinds.iter().map(|&kind| kind.min(63)));
+        let (key, partition) = (emitter.optional(member.key), emitter.optional(member.partition));
+        let time = symbols.time.is_some().then(|| quote!(clock));
+        let fields = emitter.fields_read.borrow().clone();
+        let types = fields.into_iter().map(|field| (field, symbols.ty(&Value::Field(field))));
+        let owners = types.filter(|(_, ty)| !ty.is_primitive());
+        let bytes = owners.map(|(field, ty)| emitter.kept_bytes(&ty, &emitter.get(&quote!(event), field)));
+        quote! {
+            impl #rt::Rule for #marker {
+                type Set = #set;
+
+                const KINDS: u64 = #kinds;
+                const KEY: #rt::Option<usize> = #key;
+                const PARTITION: #rt::Option<usize> = #partition;
+
+                #[inline(always)]
+                fn event<'a, 'e>(event: &'a <#set as #rt::Lends>::Lent<'e>) -> &'a Self::Lent<'e> { event }
+                #[inline(always)]
+                fn time_in(clock: <#set as #rt::RuleSet>::Clock) -> #rt::Time<Self> { #time }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn result<'a>(found: Self::Match<'a>) -> <#set as #rt::Query>::Match<'a> { #result }
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn read_bytes(event: &#event) -> usize { 0 #(+ #bytes)* }
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! A set of rules: the code of each rule, and a matcher whose plans are theirs.
+
+mod member;
+mod results;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::matcher::Surface;
+use super::{Emitter, hidden_name, marker_struct, public_name};
+use crate::Compiled;
+use crate::explain::Explanation;
+use crate::plan::Plan;
+use crate::share::Arrangement;
+use crate::syntax::{Header, Rule, canonical};
+
+struct SetEmitter<'a> {
+    header: &'a Header,
+    /// All rules, and those that have no mistake.
+    written: &'a [Rule],
+    rules: &'a [Compiled<'a>],
+    arrangement: &'a Arrangement,
+    rt: TokenStream,
+    marker: Ident,
+}
+
+pub fn set(
+    header: &Header,
+    written: &[Rule],
+    rules: &[Compiled<'_>],
+    arrangement: &Arrangement,
+    explanation: &Explanation,
+) -> TokenStream {
+    let krate = &header.krate;
+    let set = SetEmitter {
+        header,
+        written,
+        rules,
+        arrangement,
+        rt: quote!(#krate::__private),
+        marker: hidden_name(header, "set"),
+    };
+    // Any rule can speak of the events, and one that reads the time has checked its type.
+    let spokesman = rules.iter().find(|rule| rule.query.symbols.time.is_some()).unwrap_or(&rules[0]);
+    let spokesman = Emitter::new(spokesman);
+    let needs_heap = rules.iter().any(|rule| matches!(rule.plan, Plan::Totals(_)));
+
+    let members = arrangement.members.iter().map(|member| set.member(member));
+    let matcher = spokesman.matcher(&Surface { header, marker: &set.marker, needs_heap, explanation });
+    let (marker, results, traits) = (marker_struct(header, &set.marker), set.results(), set.traits(&spokesman));
+    let (rt, items) = (&set.rt, quote!(#marker #(#members)* #matcher #results #traits));
+    if needs_heap { quote!(#rt::with_totals! { #items }) } else { items }
+}
+
+/// A balanced tree of the members.
+fn tree(rt: &TokenStream, members: &[TokenStream]) -> TokenStream {
+    if let [only] = members {
+        return only.clone();
+    }
+    let (left, right) = members.split_at(members.len() / 2);
+    let (left, right) = (tree(rt, left), tree(rt, right));
+    quote!(#rt::Pair<#left, #right>)
+}
+
+impl SetEmitter<'_> {
+    /// Hashes the attributes that all rules are partitioned by.
+    fn route(&self, spokesman: &Emitter<'_>) -> TokenStream {
+        let fields = &spokesman.query.symbols.schema.fields;
+        let named = self
+            .arrangement
+            .common_key
+            .iter()
+            .flat_map(|name| (0..fields.len()).filter(|&id| fields[id].name == *name));
+        named.map(|field| spokesman.hash(&spokesman.get(&quote!(event), field))).collect()
+    }
+
+    fn traits(&self, spokesman: &Emitter<'_>) -> TokenStream {
+        let (rt, marker, members) = (&self.rt, &self.marker, &self.arrangement.members);
+        let markers: Vec<Ident> = members.iter().map(|member| self.marker_of(member)).collect();
+        let leaves: Vec<_> = markers.iter().map(|member| quote!(#rt::Member<#member, S>)).collect();
+        let (tree, first, hashes) = (tree(rt, &leaves), &markers[0], self.arrangement.hashes.len());
+        let (event, time, parameters) = (spokesman.any_event(), spokesman.time(), spokesman.parameters());
+        let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| spokesman.event_for(&lifetime));
+        let (clock, reading) = spokesman.clock();
+        let (found, route) = (public_name(self.header, "Match"), self.route(spokesman));
+        let is_partitioned = !self.arrangement.common_key.is_empty();
+        let text: String = self
+            .rules
+            .iter()
+            .map(|rule| format!(" {} {{ {} }}", rule.name, canonical(rule.header.body.clone())))
+            .collect();
+        let (text, owned) = (format!("rules{text}"), public_name(self.header, "Owned"));
+        quote! {
+            #[allow(dead_code, unused, clippy::all, clippy::pedantic)]
+            const _: () = {
+                use #rt::{HashFloat as _, HashNothing as _, HashValue as _};
+
+                impl #rt::Lends for #marker {
+                    type Lent<'e> = #lent;
+                }
+
+                impl #rt::Driven for #marker {
+                    type Core<S: #rt::Storage> = #rt::Set<Self, S>;
+                }
+
+                impl #rt::RuleSet for #marker {
+                    type Clock = #clock;
+                    type Members<S: #rt::Storage> = #tree;
+                    type Hashes = [#rt::Option<u32>; #hashes];
+
+                    const NO_HASHES: Self::Hashes = [#rt::None; #hashes];
+
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    fn kind(event: &#event) -> u64 { 1 << ::core::cmp::min(event.__acel_kind(), 63) }
+                }
+
+                impl #rt::Query for #marker {
+                    type Event = #whole;
+                    type Time = #time;
+                    type Parameters = #parameters;
+                    type Window = #rt::Timed<#rt::Unbounded, #clock>;
+                    type Partition = #rt::Whole;
+                    type Match<'a> = #found<'a>;
+                    type Derived = ();
+
+                    const TEXT: &'static str = #text;
+                    const CONSUME: bool = false;
+                    const PARTITIONED: bool = #is_partitioned;
+                    const INDEXED: bool = false;
+                    const LITERAL_WINDOW: bool = false;
+
+                    #[inline]
+                    fn lend<'a>(event: &'a #whole) -> &'a #whole { event }
+                    #[cold]
+                    fn window(parameters: &#parameters) -> #rt::Result<Self::Window, #rt::Error> {
+                        #(<#markers as #rt::Query>::window(parameters)?;)*
+                        #rt::Ok(#rt::Timed::new(#rt::Unbounded))
+                    }
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    fn time(event: &#event) -> #time { <#first as #rt::Query>::time(event) }
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    fn clock(time: #time) -> #clock { #reading }
+                    #[inline]
+                    fn underived(_: u64) {}
+                    #[inline]
+                    fn in_partition(_: &#event) -> bool { true }
+                    #[inline]
+                    fn route(event: &#event, hasher: &mut #rt::Hasher) { #route }
+                    #[inline]
+                    fn event_bytes(event: &#event) -> usize { <#first as #rt::Query>::event_bytes(event) }
+                    #[inline]
+                    fn is_alike(left: &#event, right: &#event) -> bool {
+                        #(if !<#markers as #rt::Query>::is_alike(left, right) { return false; })*
+                        true
+                    }
+                    #rt::if_cluster! {
+                        #[inline]
+                        fn fingerprint(parameters: &#parameters, fingerprint: &mut #rt::Fingerprint) {
+                            #(<#markers as #rt::Query>::fingerprint(parameters, fingerprint);)*
+                        }
+                    }
+                }
+
+                #rt::if_alloc! {
+                    impl #rt::Own for #marker {
+                        type Owned = #owned;
+
+                        #[inline]
+                        fn own(found: #found<'_>) -> #owned { found.into_owned() }
+                    }
+                }
+            };
+        }
+    }
+}

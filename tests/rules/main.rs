@@ -1,0 +1,8 @@
+//! Sets of rules.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod alone;
+mod refusals;
+mod surface;
