@@ -45,6 +45,7 @@ pub use crate::plan::table::{Move, State, Table, Waits};
 pub use crate::plan::totals::{
     Edge, NeedsHeap, Totalling, Totals,
     by_frontier::ByFrontier,
+    by_table::lanes::{ByLanes, Laned, Outlet},
     by_table::{ByTable, Passing, Tallied},
     tiling::Tiles,
     weight::{Amount, Averaged, Extremes, Summed, Weight, average, is_amount},
@@ -57,7 +58,7 @@ pub use crate::query::fingerprint::{Fingerprint, SpellByDebug, SpellBySerde, Spe
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
 pub use crate::query::path::{Mark, Path, Record, Step};
-pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers};
+pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, wider};
 pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};
 pub use crate::{
     __if_alloc as if_alloc, __if_cluster as if_cluster, __if_serde as if_serde, __many_distinct as many_distinct,

@@ -131,6 +131,11 @@ pub fn covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) 
     span.is_ok_and(|span| span.admits(then, now))
 }
 
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn wider<W: Window<Sizes: PartialOrd>>(left: W, right: W) -> W {
+    if right.sizes() > left.sizes() { right } else { left }
+}
+
 /// What a query needs of an event's time: nothing, or the timestamp.
 pub trait Clock: Copy + Default + PartialOrd {
     type Span: Copy;

@@ -34,6 +34,14 @@ pub struct Effect<C> {
     pub growth: usize,
 }
 
+/// The matches that started in a pane.
+pub struct Matched<'a, T> {
+    /// Which of the rules that are counted together they are of.
+    pub rule: u8,
+    pub pane: i128,
+    pub weight: &'a Weight<T>,
+}
+
 /// A way to count the runs of each key, split by the pane in which they start.
 pub trait Counter<Q: Totalling>: Clone {
     const EMPTY: Self;
@@ -71,8 +79,8 @@ pub trait Counter<Q: Totalling>: Clone {
 
     /// Gets a ledger ready for [`matches`](Self::matches).
     fn settle(&mut self, ledger: &mut Self::Ledger);
-    /// The panes that have matches, latest first.
-    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = (i128, &Weight<Q::Tally>)>;
+    /// The panes that have matches, best latest first.
+    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = Matched<'_, Q::Tally>>;
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget);
     /// Gives memory back after a burst.
     fn shrink(&mut self, keys: &mut Keys<Q, Self::Ledger, Heap>, budget: &mut Budget);

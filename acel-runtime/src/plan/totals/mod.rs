@@ -17,7 +17,7 @@ pub mod weight;
 
 use alloc::collections::VecDeque;
 
-use counter::{Calendar, Counter, Effect};
+use counter::{Calendar, Counter, Effect, Matched};
 pub use integer::Integer;
 use rows::{Row, Rows};
 use tiling::Tiling;
@@ -54,7 +54,12 @@ pub trait Totalling: Query<Window: Tiling> {
     /// Whether two keys differ only in the attributes of the index, and so share their rows.
     fn same_partition(left: &KeyOf<Self>, right: &KeyOf<Self>) -> bool;
     fn hash_partition(key: &KeyOf<Self>, hasher: &mut Hasher);
-    fn row<'a>(bounds: (Edge<Self>, Edge<Self>), key: &KeyOf<Self>, weight: &Weight<Self::Tally>) -> Self::Match<'a>;
+    fn row<'a>(
+        rule: u8,
+        bounds: (Edge<Self>, Edge<Self>),
+        key: &KeyOf<Self>,
+        weight: &Weight<Self::Tally>,
+    ) -> Self::Match<'a>;
 }
 
 /// An open pane in which a run started.
@@ -115,7 +120,8 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
         let (last, mut sums) = (first_open - 1, 0);
         for slot in 0..self.keys.len() {
             self.counter.settle(self.keys.get_mut(slot));
-            sums += 1 + C::matches(self.keys.get(slot)).filter(|&(pane, _)| pane < last).count();
+            sums +=
+                1 + C::matches(self.keys.get(slot)).filter(|matched| matched.pane < last || matched.rule > 0).count();
         }
         self.rows.begin(self.calendar.first_open, sums);
         if Q::INDEXED {
@@ -123,8 +129,8 @@ impl<Q: Totalling, C: Counter<Q>> Totals<Q, C> {
         }
         for slot in 0..self.keys.len() {
             let first = if Q::INDEXED { self.first_of_partition(slot) } else { slot };
-            for (pane, weight) in C::matches(self.keys.get(slot)) {
-                self.rows.add(first, pane.min(last), weight);
+            for Matched { rule, pane, weight } in C::matches(self.keys.get(slot)) {
+                self.rows.add(first, rule, pane.min(last), weight);
             }
         }
         self.rows.seal(budget);
@@ -350,8 +356,8 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     }
 
     fn next(&mut self, _: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Match<'_>> {
-        let Row { window, key, weight } = self.rows.next()?;
-        Some(Q::row(cutoff.window.bounds(window), self.keys.key(key), weight))
+        let Row { window, key, rule, weight } = self.rows.next()?;
+        Some(Q::row(rule, cutoff.window.bounds(window), self.keys.key(key), weight))
     }
 
     fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {

@@ -20,6 +20,7 @@ use crate::memory::storage::is_oversized;
 struct Sum<T> {
     /// The slot of one of its keys.
     key: u32,
+    rule: u8,
     until: i128,
     weight: Weight<T>,
 }
@@ -27,6 +28,7 @@ struct Sum<T> {
 pub struct Row<'a, T> {
     pub window: i128,
     pub key: usize,
+    pub rule: u8,
     pub weight: &'a Weight<T>,
 }
 
@@ -65,18 +67,18 @@ impl<T: Tally> Rows<T> {
         self.sums.reserve_exact(sums);
     }
 
-    pub fn add(&mut self, key: usize, until: i128, weight: &Weight<T>) {
+    pub fn add(&mut self, key: usize, rule: u8, until: i128, weight: &Weight<T>) {
         match self.sums.last_mut() {
-            Some(last) if (last.key, last.until) == (key as u32, until) => last.weight.add(weight),
-            _ => self.sums.push(Sum { key: key as u32, until, weight: weight.clone() }),
+            Some(last) if (last.key, last.rule, last.until) == (key as u32, rule, until) => last.weight.add(weight),
+            _ => self.sums.push(Sum { key: key as u32, rule, until, weight: weight.clone() }),
         }
     }
 
     /// Adds to each sum the later ones of its partition, and puts all in order.
     pub fn seal(&mut self, budget: &mut Budget) {
-        self.sums.sort_unstable_by_key(|sum| (sum.key, Reverse(sum.until)));
+        self.sums.sort_unstable_by_key(|sum| (sum.key, sum.rule, Reverse(sum.until)));
         let (mut begin, mut numbers) = (0, 0);
-        for sums in self.sums.chunk_by_mut(|left, right| left.key == right.key) {
+        for sums in self.sums.chunk_by_mut(|left, right| (left.key, left.rule) == (right.key, right.rule)) {
             for later in 1..sums.len() {
                 let (done, rest) = sums.split_at_mut(later);
                 rest[0].weight.add(&done[later - 1].weight);
@@ -108,6 +110,6 @@ impl<T: Tally> Rows<T> {
         }
         let sum = &self.sums[self.find(self.partition)?];
         self.partition += 1;
-        Some(Row { window: self.window, key: sum.key as usize, weight: &sum.weight })
+        Some(Row { window: self.window, key: sum.key as usize, rule: sum.rule, weight: &sum.weight })
     }
 }

@@ -1,7 +1,7 @@
 //! Where the searches for a push's results begin.
 //!
 //! A *root* is the closing entry of a backward search, a start of a forward one, or a deadline that
-//! has passed.
+//! has passed. Where merged rules have their own windows, it is a closing move.
 
 use core::ops::{ControlFlow, Range};
 
@@ -12,7 +12,7 @@ use super::search::{Candidate, Counters, Run, Search};
 use super::{Logged, Pick, Results, Starts, Trellis};
 use crate::memory::keys::Map;
 use crate::memory::storage::Storage;
-use crate::plan::table::Moves;
+use crate::plan::table::{MoveId, Moves};
 use crate::query::path::Path;
 
 /// Stops at the first path, and notes the entry that it has after its root.
@@ -54,6 +54,7 @@ impl<Q: Logged, F: FnMut(Q::Match<'_>) -> ControlFlow<()>> Visit<Q> for &mut Rep
 fn root_at<Q: Logged>(search: &Search<'_, Q>, place: Place, flag: Moves) -> Candidate {
     let fired = search.entries[index(place)].notes.fired;
     let moves = match (Q::FORWARD, place > search.log.len) {
+        (false, _) if Q::HAS_OWN_WINDOWS => 1 << search.closing,
         (false, _) => Q::ALL.closing,
         (true, _) if fired & flag == 0 => 0,
         (true, true) => Q::ALL.starting & Q::ALL.closing,
@@ -106,6 +107,10 @@ impl<Q: Logged> Results<Q> {
             self.roots = closed_starts(log, fired);
             self.at = at;
         }
+        if const { Q::HAS_OWN_WINDOWS } {
+            let closing = fired & Q::ALL.closing;
+            self.roots = closing.trailing_zeros().into()..(Moves::BITS - closing.leading_zeros()).into();
+        }
         if const { Q::FORWARD || Q::TESTS_AT_START } {
             counters.begin();
         }
@@ -122,7 +127,7 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         let Self { results, counters, arena, walker, .. } = self;
         let (log, at, resume) = (&results.log, results.at, results.resume);
         let entries = arena.get_mut(log.segment.base, log.len + 1);
-        (Search { parameters, entries, log, counters, at, resume }, walker)
+        (Search { parameters, entries, log, counters, at, resume, closing: 0 }, walker)
     }
 
     /// The search from a root, and its place, unless it surely has no match.
@@ -132,6 +137,16 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         parameters: &'a Q::Parameters,
         root: u64,
     ) -> Option<(Search<'a, Q>, &'a mut Walker<Q, S>, Place)> {
+        if const { Q::HAS_OWN_WINDOWS } {
+            let (log, closing) = (&mut self.results.log, root as MoveId);
+            let (last, earlier) = self.arena.get(log.segment.base, log.len + 1).split_last()?;
+            (last.notes.fired & Q::ALL.closing & 1 << closing != 0).then_some(())?;
+            log.floor =
+                earlier.partition_point(|entry| !Q::admits(closing, parameters, entry.stamp(), last.stamp())) as Place;
+            let place = log.len + 1;
+            let (search, walker) = self.closed(parameters);
+            return Some((Search { closing, ..search }, walker, place));
+        }
         if const { Q::AWAITS.is_none() } {
             let (search, walker) = self.closed(parameters);
             return Some((search, walker, root as Place));
@@ -144,14 +159,18 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         let place = deadline.locate(entries)?;
         let waiting = &log.slots.as_ref()[Q::AWAITS?];
         let is_among_them = (waiting.earliest_start <= place) & (place <= waiting.link.latest_start);
-        is_among_them.then_some((Search { parameters, entries, log, counters, at, resume: Place::MAX }, walker, place))
+        is_among_them.then_some((
+            Search { parameters, entries, log, counters, at, resume: Place::MAX, closing: 0 },
+            walker,
+            place,
+        ))
     }
 
     /// The roots of the results. A backward search has one, which costs nothing to note.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn roots(&self) -> Range<u64> {
         let closing = u64::from(self.results.log.len) + 1;
-        if const { Q::FORWARD } { self.results.roots.clone() } else { closing..closing + 1 }
+        if const { Q::FORWARD || Q::HAS_OWN_WINDOWS } { self.results.roots.clone() } else { closing..closing + 1 }
     }
 
     /// Searches until a path passes its deferred guards, and spares the listing the part that failed.

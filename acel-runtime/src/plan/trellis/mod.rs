@@ -122,6 +122,15 @@ pub trait Logged: Table + Paths<Notes = Trail<Self>> {
     /// One for each move, or none if no path of a search can lead far for nothing.
     const DEFERRALS: &'static [Deferral] = &[];
 
+    /// Whether the closing moves are those of rules with different windows. The log has the widest.
+    const HAS_OWN_WINDOWS: bool = false;
+
+    /// Whether the window of a closing move's rule covers a match.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn admits(_id: MoveId, _parameters: &Self::Parameters, _start: Stamp<Self>, _now: Stamp<Self>) -> bool {
+        true
+    }
+
     /// The generated loops: reports the paths that begin with one of these moves.
     fn list(lister: &mut impl Lister<Self>, root: Candidate, run: &Run<Self>) -> ControlFlow<()>;
 
@@ -206,7 +215,7 @@ struct Results<Q: Logged> {
     key: Option<usize>,
     /// The position of the push, whose event ends no run in time to stop these results.
     at: u64,
-    /// Where searches begin: places in that log, or deadlines.
+    /// Where searches begin: places in that log, deadlines, or closing moves.
     roots: Range<u64>,
     /// The root that `next` is at, and those after it.
     current: Option<u64>,

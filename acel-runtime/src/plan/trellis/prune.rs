@@ -94,7 +94,7 @@ pub fn test_guards<Q: Logged, S: Storage>(
     counters: &mut Counters,
 ) {
     counters.begin();
-    let mut search = Search { parameters, entries, log, counters, at: u64::MAX, resume: Place::MAX };
+    let mut search = Search { parameters, entries, log, counters, at: u64::MAX, resume: Place::MAX, closing: 0 };
     for place in log.floor + 1..log.len + 1 {
         let fired = search.entries[index(place)].notes.fired;
         if fired & OPEN != 0 {

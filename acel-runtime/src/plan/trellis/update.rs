@@ -2,7 +2,7 @@
 
 use core::hint::select_unpredictable;
 
-use super::log::{Log, NOWHERE, OPEN, Place, Trail};
+use super::log::{Log, NOWHERE, OPEN, Place, Trail, index};
 use super::{Draft, Logged, Trellis};
 use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map};
@@ -25,7 +25,8 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
             if const { Q::LOOKS_BACK > 0 } {
                 passes = Q::passes(parameters, event, 0, |_| None);
             }
-            return Draft { lookup, passes, fired: Self::fired(&Log::EMPTY, NOWHERE, passes, tick), floor: NOWHERE };
+            let fired = self.in_own_windows(&Log::EMPTY, Self::fired(&Log::EMPTY, NOWHERE, passes, tick), arrival);
+            return Draft { lookup, passes, fired, floor: NOWHERE };
         };
         let log = self.keys.get(key);
         let mut floor = if self.is_consumed(log) { log.len } else { log.floor };
@@ -54,7 +55,21 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
         if const { Q::PREFERS_LATE } {
             fired = Self::without_outranked(log, fired);
         }
-        Draft { lookup, passes, fired, floor }
+        Draft { lookup, passes, fired: self.in_own_windows(log, fired, arrival), floor }
+    }
+
+    /// Leaves the closing moves whose latest run is in the window of their own rule.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn in_own_windows(&self, log: &Log<Q>, mut fired: Moves, arrival: &Arrival<'_, '_, Q>) -> Moves {
+        if const { Q::HAS_OWN_WINDOWS } {
+            let now = arrival.tick.cutoff.now;
+            for id in members(fired & Q::ALL.closing) {
+                let start_in = |state| self.entries(log)[index(log.link(state).latest_start)].stamp();
+                let is_covered = Q::admits(id, arrival.parameters, Q::MOVES[id].from.map_or(now, start_in), now);
+                fired &= !(Moves::from(!is_covered) << id);
+            }
+        }
+        fired
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

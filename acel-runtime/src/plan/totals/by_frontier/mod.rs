@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use terms::{Source, Terms};
 
 use super::weight::{Tally, Weight};
-use super::{Calendar, Counter, Effect, Totalling};
+use super::{Calendar, Counter, Effect, Matched, Totalling};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::memory::NIL;
@@ -186,8 +186,8 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
         ledger.settle(&mut self.frontier);
     }
 
-    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = (i128, &Weight<Q::Tally>)> {
-        ledger.settled.panes().rev()
+    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = Matched<'_, Q::Tally>> {
+        ledger.settled.panes().rev().map(|(pane, weight)| Matched { rule: 0, pane, weight })
     }
 
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget) {

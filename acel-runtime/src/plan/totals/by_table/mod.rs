@@ -7,6 +7,7 @@
 //! So that an event does not pay for every pane, a busy key sets its older rows aside, follows one
 //! run from each state in their place, and multiplies the two out when a window closes.
 
+pub mod lanes;
 mod pane;
 mod tree;
 
@@ -16,8 +17,7 @@ use core::cmp::Ordering;
 use pane::{Gain, Gathering, Pane};
 pub use tree::Passing;
 
-use super::weight::Weight;
-use super::{Calendar, Counter, Effect, Totalling};
+use super::{Calendar, Counter, Effect, Matched, Totalling};
 use crate::Error;
 use crate::memory::budget::Budget;
 use crate::memory::keys::Vacant;
@@ -271,8 +271,9 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         ledger.events = 0;
     }
 
-    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = (i128, &Weight<Q::Tally>)> {
-        ledger.panes().rev().map(|pane| (pane.number, pane.matches())).filter(|(_, matches)| !matches.is_zero())
+    fn matches(ledger: &Self::Ledger) -> impl Iterator<Item = Matched<'_, Q::Tally>> {
+        let all = ledger.panes().rev().map(|pane| Matched { rule: 0, pane: pane.number, weight: pane.matches() });
+        all.filter(|matched| !matched.weight.is_zero())
     }
 
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget) {

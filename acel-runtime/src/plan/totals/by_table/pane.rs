@@ -126,6 +126,15 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
         &self.weights[Self::MATCHES]
     }
 
+    pub fn runs_in(&self, state: StateId) -> &Weight<Q::Tally> {
+        &self.weights[state]
+    }
+
+    /// Adds the runs of another, where no state remembers.
+    pub fn absorb(&mut self, other: &Self) {
+        self.weights.iter_mut().zip(&other.weights[..Self::START]).for_each(|(weight, more)| weight.add(more));
+    }
+
     fn trees(&self) -> impl Iterator<Item = &Tree<Q::Registers, Q::Tally>> {
         self.memories.iter().flat_map(|memory| [&memory.ordered, &memory.strays])
     }
@@ -216,11 +225,13 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
         if Q::is_stray(to, &registers) { strays } else { ordered }.add(registers, bytes, weight, Q::compare);
     }
 
-    /// Catches up with what has become of one run in each state.
+    /// Catches up with what has become of one run in each of the first states. No run leaves the others.
     pub fn continue_as(&mut self, stand_ins: &[Self]) {
-        let before = core::mem::replace(self, Self::new(self.number));
-        self.weights[Self::MATCHES] = before.matches().clone();
-        for (runs, stand_in) in before.weights.iter().zip(stand_ins) {
+        let moved = |state: usize| {
+            if state < stand_ins.len() { core::mem::take(&mut self.weights[state]) } else { Weight::default() }
+        };
+        let before: [Weight<Q::Tally>; WEIGHTS] = core::array::from_fn(moved);
+        for (runs, stand_in) in before.iter().zip(stand_ins) {
             for (weight, outcome) in self.weights.iter_mut().zip(&stand_in.weights[..Self::START]) {
                 weight.add_product(runs, outcome);
             }

@@ -120,6 +120,8 @@ pub struct Search<'a, Q: Logged> {
     pub at: u64,
     /// The latest entry before the closing one that is worth trying.
     pub resume: Place,
+    /// The one move to begin with, if rules have their own windows.
+    pub closing: MoveId,
 }
 
 impl<Q: Logged> Search<'_, Q> {
