@@ -28,13 +28,14 @@ pub fn named(rule: &str, results: Vec<Value>) -> impl Iterator<Item = Value> {
 }
 
 macro_rules! sets {
-    ($($test:ident $(on $fixed:literal)? { $($form:ident $rule:ident $body:tt)* })*) => {$(
+    ($($test:ident in $plans:literal plans $(on $fixed:literal)? { $($form:ident $rule:ident $body:tt)* })*) => {$(
         #[test]
         fn $test() {
             acel! {
                 rules Set<Ev>(n: i32) { $($form $rule $body)* }
                 $($form $rule<Ev>(n: i32) $body)*
             }
+            assert!(Set::explain().text().contains(concat!("plans: ", $plans, "\n")), "{}", Set::explain());
             for seed in 0..4 {
                 let (events, mut expected) = (stream(seed, 400), Vec::new());
                 $(expected.extend(named(stringify!($rule), run($rule::new(2), &events)));)*
@@ -57,7 +58,7 @@ macro_rules! sets {
 }
 
 sets! {
-    every_plan on 128 {
+    every_plan in 11 plans on 128 {
         query Pair { A ; B FILTER B[x > A.x + n] PARTITION BY k WITHIN 6 }
         query Single { C FILTER C[x > n] }
         query Run { A:{2,} PARTITION BY k }
@@ -70,7 +71,44 @@ sets! {
         query Paused { B FILTER B[many > 1] PARTITION BY k LET many <- count(A) OVER 9 CONSUME FOR 5 }
         automaton Written { START a; FINAL c; a -> b ON D OUTPUT X; b -> b ON A, B; b -> c ON C OUTPUT Y; }
     }
-    totals_beside_matches {
+    common_beginnings in 1 plans on 512 {
+        query Plain { A ; B ; C PARTITION BY k WITHIN 8 }
+        query Same { A ; B ; C PARTITION BY k WITHIN 8 }
+        query Renamed { PROJECT first, D (A AS first ; B ; D) PARTITION BY k WITHIN 5 + n as u64 }
+        query Looping { AGG M[all <- sum(B.x), last <- last(B.s)] (A ; B+ ; C FILTER C[x > n]) PARTITION BY k WITHIN 6 }
+        query Adjacent { A : (B OR C) FILTER B[x > A.x] PARTITION BY k WITHIN 0 }
+        query Rising { A : A FILTER A[increasing(x)] PARTITION BY k WITHIN 12 }
+        query Negated { A ; NOT D ; C? ; B PARTITION BY k WITHIN 10 }
+        query Chosen { A ; B ; C PARTITION BY k WITHIN 20 SELECT NEXT }
+        query Nested { A ; (B ; A)+ ; D PARTITION BY k WITHIN 9 }
+        query Short { (A FILTER A[x > 3]) ; D? PARTITION BY k WITHIN 3 }
+        query Twins { (A AS one ; C) OR (A AS other ; C) PARTITION BY k WITHIN 4 }
+    }
+    common_keys_and_lets in 3 plans on 256 {
+        query Indexed { A ; B FILTER B[s == A.s] WITHIN 9 EVENTS }
+        query Longer { A ; B ; A AS again FILTER A[same(s)] AND B[s == A.s] WITHIN 14 EVENTS }
+        query Unbounded { A : B : C }
+        query Other { A : B : D }
+        query Few { A ; B FILTER B[lately < 3] LET lately <- count(A) OVER 9 WITHIN 4 }
+        query Many { A ; C FILTER A[lately > 2] LET lately <- count(A) OVER 9 WITHIN 6 }
+    }
+    common_counts in 7 plans {
+        query ToC { A ; B ; C PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query ToD { A ; B ; D PARTITION BY k WINDOW 30 SLIDE 3 TOTAL all <- count(*) }
+        query Again { A ; B ; D PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query FromA { A ; B+ PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query FromC { C ; B+ PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query FromHigh { A ; B+ FILTER A[x > n] PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query Closed { D ; B+ ; C PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
+        query RunOfA { A : B:+ WINDOW 25 SLIDE 40 EVENTS TOTAL x <- sum(B.x), s <- max(A.s) }
+        query RunOfC { C AS first : B:+ WINDOW 25 SLIDE 40 EVENTS TOTAL x <- sum(B.x), s <- max(first.s) }
+        query Unweighed { C : B:+ WINDOW 25 SLIDE 40 EVENTS TOTAL x <- sum(C.x), s <- max(C.s) }
+        query Low { A FILTER A[x < 2] WINDOW 10 TOTAL mean <- avg(A.x) }
+        query High { B FILTER B[x > 2] WINDOW 10 TOTAL mean <- avg(B.x) }
+        query QuietA { A ; NOT D ; B+ WINDOW 20 SLIDE 5 TOTAL n <- count(*) }
+        query QuietC { C ; NOT D ; B+ WINDOW 20 SLIDE 5 TOTAL n <- count(*) }
+    }
+    totals_beside_matches in 4 plans {
         query Tumbling { A ; B+ PARTITION BY k WINDOW 20 TOTAL n <- count(*), x <- sum(B.x) }
         query Sliding { C+ FILTER C[increasing(x)] WINDOW 30 SLIDE 10 EVENTS TOTAL n <- count(*) }
         query Rare { D : D WINDOW 7 TOTAL n <- count(*) }

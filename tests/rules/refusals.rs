@@ -7,6 +7,7 @@ use crate::common::{Ev, canonical, drain, stream};
 acel! {
     rules Set<Ev> {
         query Short { A ; B PARTITION BY k WITHIN 6 }
+        query Merged { A ; D PARTITION BY k WITHIN 9 }
         query Long { (A OR C) ; B PARTITION BY s WITHIN 25 CONSUME }
         query Wide { B+ ; C FILTER B[increasing(x)] WITHIN 12 SELECT LAST }
         #[acel(general_plan)]

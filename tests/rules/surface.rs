@@ -105,12 +105,8 @@ fn events_may_borrow() {
 #[test]
 fn the_explanation_covers_every_rule() {
     let explanation = Fraud::explain();
-    for line in [
-        "rules: 4 in 4 plans",
-        "the key card is hashed once for Rapid, Spree, Hourly",
-        "cluster: by card",
-        "\nSpree over",
-    ] {
+    for line in ["plans: 4", "the key card is hashed once for Rapid, Spree, Hourly", "cluster: by card", "\nSpree over"]
+    {
         assert!(explanation.text().contains(line), "{line} in {explanation}");
     }
     assert_eq!(

@@ -1,6 +1,6 @@
 //! A query with its names resolved and its registers allotted.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Span};
 use syn::Expr;
@@ -151,6 +151,14 @@ pub struct Derivation {
     /// Its id in each event type. Where an event is its own source, it may be one that is never NULL.
     pub fields: Vec<FieldId>,
     pub text: String,
+}
+
+impl Derivation {
+    /// What it reads of each type of source.
+    pub fn inputs(&self) -> BTreeSet<Value> {
+        let input = |view: &View| self.call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name));
+        self.sources.iter().map(input).collect()
+    }
 }
 
 /// A trait that only rustc can check.

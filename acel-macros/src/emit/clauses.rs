@@ -14,6 +14,13 @@ use crate::plan::Plan;
 use crate::schema::FieldId;
 use crate::syntax::canonical;
 
+/// What differs where rules are merged: the types of the plan and of a result, and the window.
+pub struct Outline {
+    pub plan: TokenStream,
+    pub found: TokenStream,
+    pub timing: Timing,
+}
+
 impl Emitter<'_> {
     fn read_key(&self, key: &Key) -> TokenStream {
         let mut users = BTreeMap::<FieldId, Kinds>::new();
@@ -83,15 +90,8 @@ impl Emitter<'_> {
         (declaration, quote!(#rt::ByKey<#name>))
     }
 
-    pub(super) fn clauses(&self) -> TokenStream {
-        let (rt, marker, event, clauses, schema) =
-            (&self.rt, &self.marker, self.any_event(), &self.query.clauses, self.query.symbols.schema);
-        let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
-        let (time, parameters) = (self.time(), self.parameters());
-        let Timing { window, new_window, clock, is_literal } = self.timing();
-        let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
-        let Stage { declarations, stage, derived, underived } = self.stage();
-        let spans = self.spans();
+    pub(super) fn outline(&self) -> Outline {
+        let rt = &self.rt;
         let plan = match self.plan {
             Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
@@ -105,6 +105,18 @@ impl Emitter<'_> {
         };
         let (row, found) = (public_name(self.header, "Row"), public_name(self.header, "Match"));
         let found = if matches!(self.plan, Plan::Totals(_)) { quote!(#row) } else { quote!(#found<'a>) };
+        Outline { plan, found, timing: self.timing() }
+    }
+
+    pub(super) fn clauses(&self, Outline { plan, found, timing }: Outline) -> TokenStream {
+        let (rt, marker, event, clauses, schema) =
+            (&self.rt, &self.marker, self.any_event(), &self.query.clauses, self.query.symbols.schema);
+        let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
+        let (time, parameters) = (self.time(), self.parameters());
+        let Timing { window, new_window, clock, is_literal, .. } = timing;
+        let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
+        let Stage { declarations, stage, derived, underived } = self.stage();
+        let spans = self.spans();
         let read_time = if schema.time.is_some() { quote!(event.__acel_stamp().0) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());

@@ -1,7 +1,5 @@
 //! The stage before the plan: `LET`, and the pause of `CONSUME FOR`.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -76,11 +74,7 @@ impl Emitter<'_> {
         let (name, field, reach_name) =
             (format_ident!("__AcelLet{id}"), format_ident!("d{id}"), format_ident!("__acel_reach_{id}"));
         let (call, none) = (&derivation.call, Registers::new());
-        let values: BTreeSet<Value> = derivation
-            .sources
-            .iter()
-            .map(|view| call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name)))
-            .collect();
+        let values = derivation.inputs();
         let reads = values.iter().filter(|value| **value != Value::Null).map(|value| self.body(&none).value(value));
         let (input, read) = match call.fold {
             Fold::Count => (quote!(()), quote!(#rt::None #(.or(#reads.map(|_| &())))*)),

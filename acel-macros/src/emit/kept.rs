@@ -11,6 +11,9 @@ use crate::check::Value;
 use crate::plan::Plan;
 use crate::schema::FieldId;
 
+/// The attributes that matches and guards need, each with the event types of which they need it.
+pub type Kept = BTreeMap<FieldId, Kinds>;
+
 impl Emitter<'_> {
     /// Whether a field is stored bare. Reading it then needs no test, whatever the event's type.
     pub(super) fn is_bare(&self, id: FieldId) -> bool {
@@ -25,8 +28,7 @@ impl Emitter<'_> {
         if self.is_bare(id) { quote!(#rt::Some(&#kept)) } else { self.lend(&ty, &kept) }
     }
 
-    /// The attributes that matches and guards need, each with the event types of which they need it.
-    fn kept(&self) -> BTreeMap<FieldId, Kinds> {
+    pub(super) fn kept(&self) -> Kept {
         let mut kept = match self.plan {
             Plan::Greedy(Some(scanner)) => scanner.machine.recent.clone(),
             plan => plan.table().map(|table| table.recent.clone()).unwrap_or_default(),
@@ -47,11 +49,11 @@ impl Emitter<'_> {
         kept
     }
 
-    pub(super) fn keeps(&self) -> TokenStream {
+    pub(super) fn keeps(&self, kept: Kept) -> TokenStream {
         let (rt, marker, event) = (&self.rt, &self.marker, self.enriched());
         let (mut fields, mut reads) = (Vec::new(), Vec::new());
         let (mut wanted_bytes, mut owned_bytes) = (Vec::new(), Vec::new());
-        for (id, kinds) in self.kept() {
+        for (id, kinds) in kept {
             let (name, read) = (format_ident!("f{id}"), self.read(id));
             let declared = self.query.symbols.ty(&Value::Field(id));
             let ty = self.ty(&declared);

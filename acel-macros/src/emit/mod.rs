@@ -120,6 +120,8 @@ struct Emitter<'a> {
     places: BTreeMap<RegisterId, FieldId>,
     /// The event's own attributes that the code so far reads.
     fields_read: RefCell<BTreeSet<FieldId>>,
+    /// Whether its plan is shared with other rules.
+    is_merged: bool,
     /// The path of the runtime.
     rt: TokenStream,
     /// The type that implements the runtime's traits.
@@ -152,14 +154,25 @@ impl<'a> Emitter<'a> {
             _ => BTreeMap::new(),
         };
         let (rt, marker) = (quote!(#krate::__private), hidden_name(header, "query"));
-        Self { header, source, query, program, plan, places, fields_read: RefCell::default(), rt, marker }
+        Self {
+            header,
+            source,
+            query,
+            program,
+            plan,
+            places,
+            fields_read: RefCell::default(),
+            is_merged: false,
+            rt,
+            marker,
+        }
     }
 
     /// The items that stand beside the user's, and those that are hidden.
     fn items(&self) -> (TokenStream, TokenStream) {
         let (types, results) = if matches!(self.plan, Plan::Totals(_)) { self.totals() } else { self.matches() };
         let plan = self.plan();
-        let clauses = self.clauses();
+        let clauses = self.clauses(self.outline());
         (types, quote!(#clauses #plan #results))
     }
 
@@ -247,11 +260,13 @@ impl<'a> Emitter<'a> {
 
     fn plan(&self) -> TokenStream {
         match self.plan {
-            Plan::Trellis(trellis) => self.trellis(trellis),
+            Plan::Trellis(trellis) => self.trellis(trellis, &self.own_sieve(&trellis.table), None),
             Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
             Plan::Greedy(Some(scanner)) => [self.waking(), self.scanner(scanner)].into_iter().collect(),
             Plan::Greedy(None) => [self.waking(), self.automaton(), self.greedy()].into_iter().collect(),
-            Plan::Totals(Some(table)) => self.tallied(table),
+            Plan::Totals(Some(table)) => {
+                [self.keeps(self.kept()), self.tallied(table, &self.own_sieve(table))].into_iter().collect()
+            }
             Plan::Totals(None) => self.automaton(),
         }
     }

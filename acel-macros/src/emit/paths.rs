@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::arms::Arms;
 use super::ops::register;
-use super::{Emitter, field, hidden_name, number, public_name};
+use super::{Emitter, field, hidden_name, number};
 use crate::automaton::{Edge, FINAL, INITIAL, Label, State};
 use crate::check::{AggregateId, Call, Fold, Value};
 use crate::plan::Plan;
@@ -30,6 +30,7 @@ impl Emitter<'_> {
         };
         let mut inputs = self.program.labels.iter().flat_map(|label| &label.folds).filter(|(other, _)| *other == id);
         commutes
+            && !self.is_merged
             && self.program.whole.contains(&aggregate.group)
             && inputs.all(|(_, value)| !matches!(value, Value::Late(_)))
     }
@@ -148,46 +149,16 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn paths(&self) -> TokenStream {
-        let (rt, marker, symbols) = (&self.rt, &self.marker, &self.query.symbols);
-        let (keeps, late) = (self.keeps(), self.program.late.iter().map(|&id| self.late(id)));
-        let partial = self.program.late.iter().filter(|&&id| self.is_incremental(id)).map(|&id| {
-            let (name, fold) = (
-                format_ident!("a{id}"),
-                self.fold(&symbols.aggregates[id].call, &self.ty(&symbols.aggregates[id].call.input), u64::MAX),
-            );
-            quote!(#name: #fold,)
-        });
-        let partial = self.state_struct(&quote!(__AcelPartial), &partial.collect());
-        let absorb = self.fold_mark(|id| {
-            let name = format_ident!("a{id}");
-            self.is_incremental(id).then(|| quote!(partial.#name))
-        });
+    /// The functions and the readers that a view needs.
+    pub(super) fn view_support(&self) -> TokenStream {
+        let (rt, kinds) = (&self.rt, &self.query.symbols.schema.variants);
         let type_name = |label: &Label| {
-            label
-                .holds
-                .values()
-                .flatten()
-                .find_map(|view| view.kind)
-                .map_or("", |kind| &symbols.schema.variants[kind].name)
+            label.holds.values().flatten().find_map(|view| view.kind).map_or("", |kind| &kinds[kind].name)
         };
         let type_names = self.program.labels.iter().map(type_name);
-        let variables = &self.query.variables;
-        let (readers, names, values) = (
-            self.searched().map(|name| self.reader(name)),
-            variables.keys().map(|name| field(name)),
-            variables.keys().map(|name| self.variable(name)),
-        );
-        let (notes, is_forward) = match self.plan {
-            Plan::Trellis(trellis) => (quote!(#rt::Trail<Self>), trellis.is_forward),
-            Plan::Greedy(_) => (quote!(#rt::GreedyLink), false),
-            _ => (quote!(#rt::Upkeep), false),
-        };
-        let (name, found) = (hidden_name(self.header, "match"), public_name(self.header, "Match"));
+        let late = self.program.late.iter().map(|&id| self.late(id));
+        let readers = self.searched().map(|name| self.reader(name));
         quote! {
-            #keeps
-            #partial
-
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn __acel_type_name(label: u16) -> #rt::Option<&'static str> {
                 (&[#(#type_names),*]).get(label as usize).copied()
@@ -195,6 +166,41 @@ impl Emitter<'_> {
 
             #(#late)*
             #(#readers)*
+        }
+    }
+
+    /// The match on a `path`.
+    pub(super) fn view(&self) -> TokenStream {
+        let (name, variables) = (hidden_name(self.header, "match"), self.query.variables.keys());
+        let (names, values) = (variables.clone().map(|name| field(name)), variables.map(|name| self.variable(name)));
+        quote! {
+            let (start, end) = (path.mark(0).at, path.mark(path.marks().wrapping_sub(1)).at);
+            #name { #(#names: #values,)* __acel_start: start, __acel_end: end }
+        }
+    }
+
+    pub(super) fn paths_of(&self, view: &TokenStream) -> TokenStream {
+        let (rt, marker, symbols) = (&self.rt, &self.marker, &self.query.symbols);
+        let partial = self.program.late.iter().filter(|&&id| self.is_incremental(id)).map(|&id| {
+            let (name, call) = (format_ident!("a{id}"), &symbols.aggregates[id].call);
+            let fold = self.fold(call, &self.ty(&call.input), u64::MAX);
+            quote!(#name: #fold,)
+        });
+        let partial = self.state_struct(&quote!(__AcelPartial), &partial.collect());
+        let absorb = self.fold_mark(|id| {
+            let name = format_ident!("a{id}");
+            self.is_incremental(id).then(|| quote!(partial.#name))
+        });
+        let (notes, is_forward) = match self.plan {
+            Plan::Trellis(trellis) => (quote!(#rt::Trail<Self>), trellis.is_forward),
+            Plan::Greedy(_) => (quote!(#rt::GreedyLink), false),
+            _ => (quote!(#rt::Upkeep), false),
+        };
+        // Merged rules would each have all views inlined into their own loops.
+        let inline =
+            if self.is_merged { quote!(inline) } else { quote!(cfg_attr(not(debug_assertions), inline(always))) };
+        quote! {
+            #partial
 
             impl #rt::Paths for #marker {
                 type Partial = __AcelPartial;
@@ -204,11 +210,8 @@ impl Emitter<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn absorb(partial: &mut __AcelPartial, label: u16, data: &__AcelData) { #absorb }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn view<'a>(path: #rt::Path<'a, Self>, partial: &__AcelPartial) -> #found<'a> {
-                    let (start, end) = (path.mark(0).at, path.mark(path.marks().wrapping_sub(1)).at);
-                    #name { #(#names: #values,)* __acel_start: start, __acel_end: end }
-                }
+                #[#inline]
+                fn view<'a>(path: #rt::Path<'a, Self>, partial: &__AcelPartial) -> Self::Match<'a> { #view }
             }
         }
     }

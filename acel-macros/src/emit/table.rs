@@ -12,9 +12,28 @@ use crate::check::Value;
 use crate::table::{Guard, StateId, Table};
 
 /// A bit of an event, and the runs to which it matters.
-struct Bit {
+pub struct Bit {
     state: Option<StateId>,
-    guard: Guard,
+    pub guard: Guard,
+}
+
+/// Those of the moves, and then each state's own.
+pub fn bits(table: &Table) -> Vec<Bit> {
+    let mut bits: Vec<Bit> =
+        table.moves.iter().map(|step| Bit { state: step.from, guard: step.guard.clone() }).collect();
+    for (id, state) in table.states.iter().enumerate() {
+        let stays = state.has_stay_bit.then(|| state.stays.clone());
+        let doubted: Guard = state.doubts.keys().map(|&kind| (kind, Cond::TRUE)).collect();
+        let guards = stays.into_iter().chain((!doubted.is_empty()).then_some(doubted));
+        bits.extend(guards.map(|guard| Bit { state: Some(id), guard }));
+    }
+    bits
+}
+
+/// The code that turns an event into its bits, and how many events back it looks.
+pub struct Sieve {
+    pub passes: TokenStream,
+    pub looks_back: usize,
 }
 
 pub fn mask(bits: impl IntoIterator<Item = usize>) -> syn::LitInt {
@@ -76,18 +95,24 @@ impl Emitter<'_> {
         self.plan.table().is_some_and(|table| table.moves.iter().any(|step| varies(&step.labels)))
     }
 
-    pub(super) fn table(&self, table: &Table) -> TokenStream {
+    pub(super) fn own_sieve(&self, table: &Table) -> Sieve {
+        self.sieve(&table.tests, &bits(table))
+    }
+
+    pub(super) fn sieve(&self, tests: &[Cond], bits: &[Bit]) -> Sieve {
+        let used = bits.iter().flat_map(|bit| bit.guard.values()).flat_map(tests_in);
+        Sieve { passes: self.passes(tests, bits), looks_back: used.map(|test| age(&tests[test])).max().unwrap_or(0) }
+    }
+
+    pub(super) fn table(&self, table: &Table, Sieve { passes, looks_back }: &Sieve) -> TokenStream {
         let (rt, marker, arguments) = (&self.rt, &self.marker, self.arguments());
-        let mut bits: Vec<Bit> =
-            table.moves.iter().map(|step| Bit { state: step.from, guard: step.guard.clone() }).collect();
-        let states: Vec<_> = (0..table.states.len()).map(|id| self.state(table, id, &mut bits)).collect();
+        let mut taken = table.moves.len();
+        let states: Vec<_> = (0..table.states.len()).map(|id| self.state(table, id, &mut taken)).collect();
         let moves = table.moves.iter().map(|step| {
             let (from, to) = (self.optional(step.from), self.optional(step.to));
             quote!(#rt::Move { from: #from, to: #to })
         });
-        let used = || bits.iter().flat_map(|bit| bit.guard.values()).flat_map(tests_in);
-        let looks_back = used().map(|test| age(&table.tests[test])).max().unwrap_or(0);
-        let (gaps, passes, label) = (self.program.has_gaps(), self.passes(table, &bits), self.label(table));
+        let (gaps, label) = (self.program.has_gaps(), self.label(table));
         quote! {
             impl #rt::Table for #marker {
                 const STATES: &'static [#rt::State] = &[#(#states),*];
@@ -106,30 +131,26 @@ impl Emitter<'_> {
         }
     }
 
-    /// A state's constant. Its own bits are added to `bits`.
-    fn state(&self, table: &Table, id: StateId, bits: &mut Vec<Bit>) -> TokenStream {
+    /// A state's constant. Its own bits come after those that are `taken`.
+    fn state(&self, table: &Table, id: StateId, taken: &mut usize) -> TokenStream {
         let (rt, state) = (&self.rt, &table.states[id]);
-        let mut add = |guard: Guard| {
-            bits.push(Bit { state: Some(id), guard });
-            bits.len() - 1
-        };
+        let mut take = || std::mem::replace(taken, *taken + 1);
         let waits = if state.has_stay_bit {
-            let bit = mask([add(state.stays.clone())]);
+            let bit = mask([take()]);
             quote!(While(#bit))
         } else if state.never_waits() {
             quote!(Never)
         } else {
             quote!(Always)
         };
-        let doubted: Guard = state.doubts.keys().map(|&kind| (kind, Cond::TRUE)).collect();
-        let doubts = mask((!doubted.is_empty()).then(|| add(doubted)));
+        let doubts = mask((!state.doubts.is_empty()).then(take));
         let entering = mask(table.entering(Some(id)).map(|(id, _)| id));
         let leaving = mask(table.leaving(Some(id)).map(|(id, _)| id));
         quote!(#rt::State { waits: #rt::Waits::#waits, entering: #entering, leaving: #leaving, doubts: #doubts })
     }
 
     /// Each test is evaluated once, and only on the event types and for the states that have it.
-    fn passes(&self, table: &Table, bits: &[Bit]) -> TokenStream {
+    fn passes(&self, conds: &[Cond], bits: &[Bit]) -> TokenStream {
         let mut users = BTreeMap::<usize, (Kinds, Vec<Option<StateId>>)>::new();
         for Bit { state, guard } in bits {
             for (&kind, test) in
@@ -142,7 +163,7 @@ impl Emitter<'_> {
         }
         let none = Registers::new();
         let tests = users.into_iter().map(|(test, (kinds, states))| {
-            let (name, cond) = (formula(&Cond::Test(test)), &table.tests[test]);
+            let (name, cond) = (formula(&Cond::Test(test)), &conds[test]);
             let states = mask(states.into_iter().flatten());
             let is_live = (age(cond) > 0 && !self.is_harmless(cond)).then(|| quote!(live & #states != 0 &&));
             let (is_kind, cond) = (self.is_kind(&kinds), self.body(&none).cond(cond));
@@ -152,7 +173,7 @@ impl Emitter<'_> {
         // Bits that have one guard share its code.
         let mut shared = BTreeMap::<&Guard, Vec<usize>>::new();
         bits.iter().enumerate().for_each(|(index, bit)| shared.entry(&bit.guard).or_default().push(index));
-        let terms = shared.into_iter().map(|(guard, indices)| {
+        let terms = shared.into_iter().filter(|(guard, _)| !guard.is_empty()).map(|(guard, indices)| {
             let mut kinds = BTreeMap::<&Cond, Kinds>::new();
             guard.iter().for_each(|(&kind, cond)| kinds.entry(cond).or_default().extend([kind]));
             let cases = kinds.iter().map(|(cond, kinds)| {
@@ -162,7 +183,8 @@ impl Emitter<'_> {
             let bits = mask(indices);
             quote!((#(#cases)|*) as u64 * #bits)
         });
-        quote!(#(#tests)* #((#terms))|*)
+        let terms: Vec<_> = terms.collect();
+        if terms.is_empty() { quote!(0) } else { quote!(#(#tests)* #((#terms))|*) }
     }
 
     /// Whether a test only compares numbers. It cannot panic, and is cheaper than a branch around it.

@@ -5,21 +5,20 @@ use quote::{format_ident, quote};
 
 use super::arms::Arms;
 use super::ops::{Body, register};
-use super::table::mask;
+use super::table::{Sieve, mask};
 use super::{Emitter, number};
 use crate::plan::passing;
 use crate::table::{Move, Table};
 
 impl Emitter<'_> {
-    pub(super) fn tallied(&self, table: &Table) -> TokenStream {
+    pub(super) fn tallied(&self, table: &Table, sieve: &Sieve) -> TokenStream {
         let (rt, marker) = (&self.rt, &self.marker);
         let registers = self.register_struct(&quote!(__AcelRegisters), &table.registers());
-        let (keeps, table_impl) = (self.keeps(), self.table(table));
+        let table_impl = self.table(table, sieve);
         let memory = table.is_guarded().then(|| self.memory(table));
         quote! {
             type __AcelValues = #rt::Nothing;
             #registers
-            #keeps
             #table_impl
 
             impl #rt::Tallied for #marker {

@@ -13,6 +13,8 @@ pub struct Timing {
     /// The window's type, and a `Result` of its value.
     pub window: TokenStream,
     pub new_window: TokenStream,
+    /// The same, with no check of the other spans.
+    pub own_window: TokenStream,
     /// What the query reads of a timestamp called `time`.
     pub clock: TokenStream,
     /// Whether the window is better folded into the code than stored.
@@ -24,6 +26,14 @@ pub fn span_name(id: SpanId) -> Ident {
     format_ident!("__acel_span_{id}")
 }
 
+/// No method can be called after one.
+fn ends_in_cast(expression: &syn::Expr) -> bool {
+    match expression {
+        syn::Expr::Binary(binary) => ends_in_cast(&binary.right),
+        expression => matches!(expression, syn::Expr::Cast(_)),
+    }
+}
+
 impl Emitter<'_> {
     pub(super) fn size(size: &Function, is_count: bool) -> TokenStream {
         let value = Self::expression(size);
@@ -32,6 +42,7 @@ impl Emitter<'_> {
         match (is_literal && is_count, size.parameters.is_empty()) {
             (true, _) => quote_spanned!(size.body.span()=> { let size: u64 = #value; size }),
             (false, true) => value,
+            (false, false) if ends_in_cast(&size.body) => quote_spanned!(size.body.span()=> { #value }),
             (false, false) => quote_spanned!(size.body.span()=> { #value.clone() }),
         }
     }
@@ -85,6 +96,7 @@ impl Emitter<'_> {
         Timing {
             window,
             new_window: quote!(#(#checks(__acel_parameters)?;)* #new_window),
+            own_window: new_window,
             clock,
             is_literal: sizes.all(|size| matches!(size.body, syn::Expr::Lit(_))),
         }

@@ -1,6 +1,6 @@
 //! Rows, and the weight of each transition.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::records::{Presence, Record};
@@ -25,7 +25,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn row_types(&self) -> TokenStream {
+    pub(super) fn row_types(&self) -> TokenStream {
         let (visibility, clauses) = (&self.header.visibility, &self.query.clauses);
         let [key, row, totals] = ["key", "row", "totals"].map(|what| hidden_name(self.header, what));
         let keys = clauses.partition.iter().map(|key| (key.name.as_str(), Presence::of(self.is_optional(key))));
@@ -94,15 +94,29 @@ impl Emitter<'_> {
         adds
     }
 
-    /// The items that stand beside the user's, and those that are hidden.
-    pub(super) fn totals(&self) -> (TokenStream, TokenStream) {
-        let (rt, marker, event, clauses) = (&self.rt, &self.marker, self.enriched(), &self.query.clauses);
-        let names: Vec<_> = (0..clauses.totals.len()).map(|index| format_ident!("t{index}")).collect();
-        let types: Vec<_> = clauses.totals.iter().map(|call| self.tally_types(call)[0].clone()).collect();
-        let tally_type = types.iter().rfold(quote!(()), |rest, ty| quote!((#ty, #rest)));
-        let tally = names.iter().rfold(quote!(()), |rest, name| quote!((#name, #rest)));
-        let (labels, weights) =
-            ((0..self.program.labels.len()).map(number), (0..self.program.labels.len()).map(|label| self.weigh(label)));
+    /// The names of the tallies, and the pattern or the value that has them all.
+    fn tallies(&self) -> (Vec<Ident>, TokenStream) {
+        let names: Vec<_> = (0..self.query.clauses.totals.len()).map(|index| format_ident!("t{index}")).collect();
+        let all = names.iter().rfold(quote!(()), |rest, name| quote!((#name, #rest)));
+        (names, all)
+    }
+
+    /// The tally of an `output`.
+    pub(super) fn weighing(&self) -> TokenStream {
+        let (rt, (names, tally)) = (&self.rt, self.tallies());
+        let types = self.query.clauses.totals.iter().map(|call| self.tally_types(call)[0].clone());
+        let weights = (0..self.program.labels.len()).map(|label| (number(label), self.weigh(label)));
+        let arms = weights.filter(|(_, adds)| !adds.is_empty()).map(|(label, adds)| quote!(#label => { #adds }));
+        quote! {
+            #(let mut #names = <#types as #rt::Default>::default();)*
+            match output.label { #(#arms)* _ => {} }
+            #tally
+        }
+    }
+
+    /// The row of a `weight`, for a `key` and the window `from..to`.
+    pub(super) fn row(&self) -> TokenStream {
+        let (rt, clauses, (names, tally)) = (&self.rt, &self.query.clauses, self.tallies());
         let unwrapped = |name: &str, value: TokenStream, nullable: bool| {
             let name = field(name);
             if nullable { quote!(#name: #value) } else { quote!(#name: #rt::present(#value)) }
@@ -123,20 +137,26 @@ impl Emitter<'_> {
             clauses.partition.iter().zip(&indices).map(|(key, index)| {
                 unwrapped(&key.name, quote!(#rt::Clone::clone(&key.#index)), self.is_optional(key))
             });
+        let [key, row, figures] = ["key", "row", "totals"].map(|what| hidden_name(self.header, what));
+        quote! {
+            let #tally = &weight.tally;
+            #row { from, to, key: #key { #(#keys),* }, totals: #figures { #(#totals),* } }
+        }
+    }
+
+    pub(super) fn totalling(&self, weighing: &TokenStream, row: &TokenStream) -> TokenStream {
+        let (rt, marker, event, clauses) = (&self.rt, &self.marker, self.enriched(), &self.query.clauses);
+        let types = clauses.totals.iter().map(|call| self.tally_types(call)[0].clone());
+        let tally_type = types.rfold(quote!(()), |rest, ty| quote!((#ty, #rest)));
+        let indices: Vec<_> = (0..clauses.partition.len()).map(syn::Index::from).collect();
         let hashes = indices.iter().map(|index| self.hash(&quote!(key.#index.as_ref())));
-        let ([key, row, figures], public) =
-            (["key", "row", "totals"].map(|what| hidden_name(self.header, what)), public_name(self.header, "Row"));
-        let hidden = quote! {
+        quote! {
             impl #rt::Totalling for #marker {
                 type Tally = #tally_type;
                 type Written = __AcelValues;
 
                 #[inline]
-                fn weigh(event: &#event, output: &#rt::Output<__AcelValues>) -> #tally_type {
-                    #(let mut #names = <#types as #rt::Default>::default();)*
-                    match output.label { #(#labels => { #weights })* _ => {} }
-                    #tally
-                }
+                fn weigh(event: &#event, output: &#rt::Output<__AcelValues>) -> #tally_type { #weighing }
 
                 fn same_partition(left: &#rt::KeyOf<Self>, right: &#rt::KeyOf<Self>) -> bool {
                     true #(&& #rt::same(left.#indices.as_ref(), right.#indices.as_ref()))*
@@ -144,11 +164,17 @@ impl Emitter<'_> {
 
                 fn hash_partition(key: &#rt::KeyOf<Self>, hasher: &mut #rt::Hasher) { #(#hashes)* }
 
-                fn row<'a>((from, to): (#rt::Edge<Self>, #rt::Edge<Self>), key: &#rt::KeyOf<Self>, weight: &#rt::Weight<#tally_type>) -> Self::Match<'a> {
-                    let #tally = &weight.tally;
-                    #row { from, to, key: #key { #(#keys),* }, totals: #figures { #(#totals),* } }
-                }
+                fn row<'a>(rule: u8, (from, to): (#rt::Edge<Self>, #rt::Edge<Self>), key: &#rt::KeyOf<Self>, weight: &#rt::Weight<#tally_type>) -> Self::Match<'a> { #row }
             }
+        }
+    }
+
+    /// The items that stand beside the user's, and those that are hidden.
+    pub(super) fn totals(&self) -> (TokenStream, TokenStream) {
+        let (rt, marker, public) = (&self.rt, &self.marker, public_name(self.header, "Row"));
+        let totalling = self.totalling(&self.weighing(), &self.row());
+        let hidden = quote! {
+            #totalling
 
             impl #rt::Own for #marker {
                 type Owned = #public;

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 
 use super::arms::Arms;
 use super::ops::{Body, Source};
-use super::table::mask;
+use super::table::{Sieve, mask};
 use super::{Emitter, number};
 use crate::automaton::{Cond, Kinds, Op, Registers, conjuncts};
 use crate::check::{RegisterId, Symbols, Value};
@@ -58,14 +58,15 @@ fn next_index(count: &mut usize, is_wanted: bool) -> Option<usize> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn trellis(&self, trellis: &Trellis) -> TokenStream {
+    pub(super) fn trellis(&self, trellis: &Trellis, sieve: &Sieve, more: Option<TokenStream>) -> TokenStream {
         let (rt, marker, table) = (&self.rt, &self.marker, &trellis.table);
         let (states, route) = (table.states.len(), if trellis.is_forward { quote!(Forward) } else { quote!(Backward) });
         let links = if trellis.is_forward { 0 } else { states };
         let deadlines = if table.awaits.is_some() { quote!(S) } else { quote!(#rt::Fixed<0>) };
         let registers = self.register_struct(&quote!(__AcelRegisters), &table.registers());
         let (functions, list) = self.loops(trellis);
-        let (constants, deferrals, table_impl) = (self.settings(trellis), self.deferrals(trellis), self.table(table));
+        let (constants, deferrals, table_impl) =
+            (self.settings(trellis), self.deferrals(trellis), self.table(table, sieve));
         let guards = table.is_guarded().then(|| self.deferred_guards(trellis));
         quote! {
             #registers
@@ -82,6 +83,7 @@ impl Emitter<'_> {
                 #constants
                 #list
                 #guards
+                #more
             }
         }
     }

@@ -105,6 +105,11 @@ impl Emitter<'_> {
 
     /// The items that stand beside the user's, and those that are hidden.
     pub(super) fn matches(&self) -> (TokenStream, TokenStream) {
+        let hidden = [self.keeps(self.kept()), self.view_support(), self.paths_of(&self.view()), self.ownership()];
+        (self.match_types(), hidden.into_iter().collect())
+    }
+
+    pub(super) fn match_types(&self) -> TokenStream {
         let (rt, visibility, variables) = (&self.rt, &self.header.visibility, &self.query.variables);
         let events = variables.iter().filter(|(variable, _)| self.namesake(variable) == *variable);
         let events = events.map(|(variable, shape)| self.event_record(variable, shape));
@@ -130,7 +135,7 @@ impl Emitter<'_> {
             (self.match_type(false), self.match_type(true), self.match_documentation());
         let owned_documentation =
             format!("A [`{}Match`] that owns its attributes, with a `Vec` for each bag.", self.header.name.text);
-        let types = quote! {
+        quote! {
             #(#events)*
             #(
                 #[doc(hidden)]
@@ -148,11 +153,11 @@ impl Emitter<'_> {
                 #[allow(dead_code, unreachable_pub)]
                 #visibility type #owned = #owned_type;
             }
-        };
-        (types, [self.paths(), self.ownership(&found, &owned)].into_iter().collect())
+        }
     }
 
-    fn ownership(&self, found: &Ident, owned: &Ident) -> TokenStream {
+    pub(super) fn ownership(&self) -> TokenStream {
+        let [found, owned] = ["Match", "Owned"].map(|suffix| public_name(self.header, suffix));
         let (rt, marker, name) = (&self.rt, &self.marker, hidden_name(self.header, "match"));
         let variables = self.query.variables.iter().map(|(variable, shape)| {
             let attributes = shape.attributes.iter().map(|(name, (ty, nullable))| match (field(name), ty.is_by_value(), nullable) {
@@ -172,6 +177,16 @@ impl Emitter<'_> {
                 Presence::Many => quote!(#name: self.#name.iter().map(|event| #own).collect()),
             }
         });
+        let own = (!self.is_merged).then(|| {
+            quote! {
+                impl #rt::Own for #marker {
+                    type Owned = #owned;
+
+                    #[inline]
+                    fn own(found: #found<'_>) -> #owned { found.into_owned() }
+                }
+            }
+        });
         quote! {
             #rt::if_alloc! {
                 impl<'a> #found<'a> {
@@ -180,13 +195,7 @@ impl Emitter<'_> {
                         #name { #(#variables,)* __acel_start: self.__acel_start, __acel_end: self.__acel_end }
                     }
                 }
-
-                impl #rt::Own for #marker {
-                    type Owned = #owned;
-
-                    #[inline]
-                    fn own(found: #found<'_>) -> #owned { found.into_owned() }
-                }
+                #own
             }
         }
     }

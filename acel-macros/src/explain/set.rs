@@ -4,7 +4,7 @@ use super::describe::Describer;
 use super::graph::{self, Figure};
 use super::{Explanation, explain, lines};
 use crate::Compiled;
-use crate::share::{Arrangement, Member};
+use crate::share::{Arrangement, Member, Merged};
 
 pub fn set(name: &str, rules: &[Compiled<'_>], arrangement: &Arrangement) -> Explanation {
     let schema = rules[0].query.symbols.schema;
@@ -37,10 +37,13 @@ fn summary(rules: &[Compiled<'_>], arrangement: &Arrangement) -> Vec<(&'static s
             chosen.iter().map(|&rule| rules[rule].name).collect::<Vec<_>>().join(", ")
         }
     };
-    let mut summary =
-        vec![("rules", format!("{} in {} plans, with one clock and one limit", rules.len(), members.len()))];
+    let mut summary = vec![("rules", format!("{}, with one clock and one limit", rules.len()))];
+    summary.push(("plans", members.len().to_string()));
     for (kind, name) in rules[0].query.symbols.schema.kind_names().enumerate() {
         summary.push(("dispatch", format!("{name} goes to {}", names(&|member| member.kinds.contains(&kind)))));
+    }
+    for member in members {
+        summary.extend(member.merged.iter().map(|merged| ("shared", sharing(rules, member, merged))));
     }
     for (hash, key) in hashes.iter().enumerate() {
         let users = names(&|member| [member.key, member.partition].contains(&Some(hash)));
@@ -53,4 +56,24 @@ fn summary(rules: &[Compiled<'_>], arrangement: &Arrangement) -> Vec<(&'static s
     };
     summary.push(("cluster", cluster));
     summary
+}
+
+fn sharing(rules: &[Compiled<'_>], member: &Member, merged: &Merged) -> String {
+    let names: Vec<&str> = member.rules.iter().map(|&rule| rules[rule].name).collect();
+    let first = &rules[member.rules[0]];
+    let keys: Vec<&str> = first.program.keys(&first.query).iter().map(|key| key.name.as_str()).collect();
+    let lookup = if keys.is_empty() { String::new() } else { format!("one lookup of {}, ", keys.join(", ")) };
+    let lets = if first.query.symbols.derivations.is_empty() { "" } else { "each LET once, " };
+    let store = match merged.lanes.len() {
+        0 => "one log of events".to_owned(),
+        1 => "one row of counts".to_owned(),
+        lanes => format!("one count of all that follows their {lanes} different first steps"),
+    };
+    let apart: usize = merged.seats.iter().map(|seat| seat.states.len()).sum();
+    let states = if merged.working < apart {
+        format!(", and {} of their {apart} states", merged.working)
+    } else {
+        String::new()
+    };
+    format!("{} have {lookup}{lets}{store}{states}", names.join(", "))
 }

@@ -176,7 +176,7 @@ impl Table {
 }
 
 impl Trellis {
-    fn new(table: Table) -> Self {
+    pub fn new(table: Table) -> Self {
         let is_forward = table.awaits.is_some() || table.has_doubts() || !table.carries_nothing();
         Self {
             table,

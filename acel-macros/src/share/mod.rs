@@ -1,11 +1,17 @@
 //! Arranges the rules of a set so that they share their work.
 //!
 //! Rules become *members*, each with one plan, in an order in which those that use the same event
-//! types are neighbours. Members with equal keys share the hash.
+//! types are neighbours. Rules that can share a plan are [merged](merge) into one member. Members with
+//! equal keys share the hash.
 
 mod kinds;
+mod merge;
+mod sketch;
+mod spelling;
 
 use std::collections::BTreeMap;
+
+pub use merge::{Merged, Seat};
 
 use crate::Compiled;
 use crate::automaton::Kinds;
@@ -23,6 +29,8 @@ pub struct Arrangement {
 pub struct Member {
     /// Indices into the rules that compiled.
     pub rules: Vec<usize>,
+    /// Their plan, if they are several.
+    pub merged: Option<Merged>,
     /// The event types that it can notice.
     pub kinds: Kinds,
     /// The shared hashes of its plan's key, and of its stage's.
@@ -38,8 +46,11 @@ fn shape<'k>(keys: impl IntoIterator<Item = &'k Key>) -> KeyShape<'k> {
 }
 
 pub fn arrange(rules: &[Compiled<'_>]) -> Arrangement {
-    let member = |(index, rule)| Member { rules: vec![index], kinds: kinds::noticed(rule), key: None, partition: None };
-    let mut members: Vec<Member> = rules.iter().enumerate().map(member).collect();
+    let member = |(own, merged): (Vec<usize>, Option<Merged>)| {
+        let kinds = own.iter().flat_map(|&rule| kinds::noticed(&rules[rule])).collect();
+        Member { rules: own, merged, kinds, key: None, partition: None }
+    };
+    let mut members: Vec<Member> = merge::merge_all(rules).into_iter().map(member).collect();
     members.sort_by(|left, right| left.kinds.cmp(&right.kinds));
     let hashes = share_hashes(rules, &mut members);
 

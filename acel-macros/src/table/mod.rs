@@ -30,7 +30,7 @@ use crate::automaton::{Cond, Kinds, Op, Registers};
 use crate::schema::{FieldId, Kind};
 
 /// An event's bits are one word, of which a trellis needs three for itself.
-const MOST_BITS: usize = 61;
+pub const MOST_BITS: usize = 61;
 
 /// An index into [`Table::states`].
 pub type StateId = usize;
@@ -39,6 +39,7 @@ pub type MoveId = usize;
 /// For each event type that passes at all, a formula over [`Table::tests`].
 pub type Guard = BTreeMap<Kind, Cond>;
 
+#[derive(Clone, Default)]
 pub struct Table {
     pub states: Vec<State>,
     pub moves: Vec<Move>,
@@ -53,6 +54,7 @@ pub struct Table {
     pub compared: BTreeMap<FieldId, Kinds>,
 }
 
+#[derive(Clone)]
 pub struct State {
     /// The events that its runs can pass by.
     pub stays: Guard,
@@ -64,6 +66,7 @@ pub struct State {
     pub keeps: Registers,
 }
 
+#[derive(Clone)]
 pub struct Move {
     /// `None` if it starts a run.
     pub from: Option<StateId>,

@@ -12,7 +12,7 @@ use crate::check::{Role, Symbols, Value};
 type Step = BTreeSet<Action>;
 
 /// How many events a match has.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Lengths {
     pub shortest: u64,
     pub longest: Option<u64>,

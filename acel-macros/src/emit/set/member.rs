@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::SetEmitter;
+use super::merged::MergedEmitter;
 use crate::check::Value;
 use crate::emit::table::mask;
 use crate::emit::{Emitter, field, hidden_name, public_name};
@@ -11,10 +12,13 @@ use crate::share::Member;
 
 impl SetEmitter<'_> {
     pub(super) fn marker_of(&self, member: &Member) -> Ident {
-        hidden_name(self.rules[member.rules[0]].header, "query")
+        hidden_name(self.rules[member.rules[0]].header, if member.merged.is_some() { "merged" } else { "query" })
     }
 
     pub(super) fn member(&self, member: &Member) -> TokenStream {
+        if let Some(merged) = member.merged.as_ref().and_then(|merged| MergedEmitter::new(self, member, merged)) {
+            return merged.code();
+        }
         let rule = &self.rules[member.rules[0]];
         let (emitter, results, variant) = (Emitter::new(rule), public_name(self.header, "Match"), field(rule.name));
         let (outer, inner) = emitter.items();
@@ -23,7 +27,7 @@ impl SetEmitter<'_> {
     }
 
     /// It comes last, when all the attributes that the member reads are known.
-    fn membership(&self, emitter: &Emitter<'_>, member: &Member, result: &TokenStream) -> TokenStream {
+    pub(super) fn membership(&self, emitter: &Emitter<'_>, member: &Member, result: &TokenStream) -> TokenStream {
         let (rt, set, marker, symbols) = (&self.rt, &self.marker, &emitter.marker, &emitter.query.symbols);
         let event = emitter.any_event();
         let kinds = mask(member.kinds.iter().map(|&kind| kind.min(63)));

@@ -1,6 +1,7 @@
 //! A set of rules: the code of each rule, and a matcher whose plans are theirs.
 
 mod member;
+mod merged;
 mod results;
 
 use proc_macro2::{Ident, TokenStream};
