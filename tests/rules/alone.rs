@@ -92,6 +92,13 @@ sets! {
         query Few { A ; B FILTER B[lately < 3] LET lately <- count(A) OVER 9 WITHIN 4 }
         query Many { A ; C FILTER A[lately > 2] LET lately <- count(A) OVER 9 WITHIN 6 }
     }
+    equal_lets in 5 plans {
+        query Several { A FILTER A[many > 1] PARTITION BY k LET many <- count(A) OVER 9 CONSUME FOR 5 }
+        query More { C FILTER C[lots > n as u64] PARTITION BY k LET kinds <- count(DISTINCT B.s) LAST 3, lots <- count(A) OVER 9 CONSUME }
+        query Chained { D PARTITION BY k LET sorts <- count(DISTINCT B.s) LAST 3, before <- lag(D.sorts), word <- lag(B.s) }
+        query Unkeyed { A FILTER A[many > 3] LET many <- count(A) OVER 9 }
+        query Counted { B+ FILTER B[word == s] PARTITION BY k LET word <- lag(B.s) WINDOW 20 TOTAL n <- count(*) }
+    }
     common_counts in 7 plans {
         query ToC { A ; B ; C PARTITION BY k WINDOW 30 SLIDE 3 TOTAL n <- count(*) }
         query ToD { A ; B ; D PARTITION BY k WINDOW 30 SLIDE 3 TOTAL all <- count(*) }

@@ -114,3 +114,22 @@ fn the_explanation_covers_every_rule() {
         (4, 4)
     );
 }
+
+#[test]
+fn equal_lets_keep_their_sources_once() {
+    acel! {
+        rules Both<Payment> {
+            query Busy { Payment FILTER Payment[n > 5000] PARTITION BY card LET n <- count(Payment) OVER 9000 CONSUME }
+            query Busier { Payment FILTER Payment[all > 7000] PARTITION BY card LET all <- count(Payment) OVER 9000 CONSUME }
+        }
+        rules One<Payment> {
+            query Busy { Payment FILTER Payment[n > 5000] PARTITION BY card LET n <- count(Payment) OVER 9000 CONSUME }
+        }
+    }
+    let (mut both, mut one) = (Both::new(), One::new());
+    for event in (0..4000).map(|at| payment(at, 1, 1)) {
+        assert!(both.push(&event).unwrap().is_empty() && one.push(&event).unwrap().is_empty());
+    }
+    assert_eq!(both.stats().bytes, one.stats().bytes);
+    assert!(Both::explain().text().contains("n <- count(Payment) over 9000 is worked out once for Busy, Busier"));
+}

@@ -59,6 +59,14 @@ pub fn is_source(derivation: &Derivation) -> Cond {
     Cond::any(derivation.sources.iter().map(fires))
 }
 
+/// Whether a `LET` reads an earlier one.
+pub fn is_chained(symbols: &Symbols<'_>, derivation: &Derivation) -> bool {
+    let is_derived = |value: &Value| matches!(*value, Value::Field(field) if symbols.extra(field).is_some());
+    let mut is_chained = derivation.inputs().iter().any(is_derived);
+    is_source(derivation).visit(&mut |value, _| is_chained |= is_derived(value));
+    is_chained
+}
+
 fn stands(verdict: &Verdict) -> Cond {
     match verdict {
         Verdict::Passed(failed) => Cond::Raised(*failed).negated(),

@@ -20,7 +20,7 @@ mod written;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use equality::same_label;
-pub use filter::is_source;
+pub use filter::{is_chained, is_source};
 pub use ir::*;
 pub use merge::merge;
 pub use slice::depended_on;

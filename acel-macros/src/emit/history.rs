@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::Emitter;
 use super::timing::span_name;
-use crate::automaton::{Registers, is_source};
+use crate::automaton::{Registers, is_chained, is_source};
 use crate::check::{Derivation, Fold, SpanId, Value};
 
 pub struct Stage {
@@ -106,10 +106,7 @@ impl Emitter<'_> {
         };
 
         let source = is_source(derivation);
-        let is_derived =
-            |value: &Value| matches!(*value, Value::Field(field) if self.query.symbols.extra(field).is_some());
-        let mut is_chained = values.iter().any(is_derived);
-        source.visit(&mut |value, _| is_chained |= is_derived(value));
+        let is_chained = is_chained(&self.query.symbols, derivation);
         let (is_source, covers, hash) =
             (self.body(&none).cond(&source), self.covers(derivation.over), self.hash(&quote!(input)));
         let reach = match derivation.reach.as_ref().map(|reach| Self::size(reach, true)) {

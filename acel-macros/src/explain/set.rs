@@ -4,7 +4,7 @@ use super::describe::Describer;
 use super::graph::{self, Figure};
 use super::{Explanation, explain, lines};
 use crate::Compiled;
-use crate::share::{Arrangement, Member, Merged};
+use crate::share::{Arrangement, Member, Merged, SharedLet};
 
 pub fn set(name: &str, rules: &[Compiled<'_>], arrangement: &Arrangement) -> Explanation {
     let schema = rules[0].query.symbols.schema;
@@ -44,6 +44,12 @@ fn summary(rules: &[Compiled<'_>], arrangement: &Arrangement) -> Vec<(&'static s
     }
     for member in members {
         summary.extend(member.merged.iter().map(|merged| ("shared", sharing(rules, member, merged))));
+    }
+    for SharedLet { giver, takers } in &arrangement.lets {
+        let text = &rules[members[giver.member].rules[0]].query.symbols.derivations[giver.id].text;
+        let has_it =
+            |member: &Member| takers.iter().chain([giver]).any(|user| members[user.member].rules == member.rules);
+        summary.push(("shared", format!("{text} is worked out once for {}", names(&has_it))));
     }
     for (hash, key) in hashes.iter().enumerate() {
         let users = names(&|member| [member.key, member.partition].contains(&Some(hash)));

@@ -2,15 +2,17 @@
 //!
 //! Rules become *members*, each with one plan, in an order in which those that use the same event
 //! types are neighbours. Rules that can share a plan are [merged](merge) into one member. Members with
-//! equal keys share the hash.
+//! equal keys share the hash, and those with equal [`lets`] the value.
 
 mod kinds;
+mod lets;
 mod merge;
 mod sketch;
 mod spelling;
 
 use std::collections::BTreeMap;
 
+pub use lets::{Let, SharedLet};
 pub use merge::{Merged, Seat};
 
 use crate::Compiled;
@@ -22,6 +24,7 @@ pub struct Arrangement {
     pub members: Vec<Member>,
     /// For each hash that is shared, the names of its attributes.
     pub hashes: Vec<String>,
+    pub lets: Vec<SharedLet>,
     /// The attributes by which all rules are partitioned.
     pub common_key: Vec<String>,
 }
@@ -53,11 +56,12 @@ pub fn arrange(rules: &[Compiled<'_>]) -> Arrangement {
     let mut members: Vec<Member> = merge::merge_all(rules).into_iter().map(member).collect();
     members.sort_by(|left, right| left.kinds.cmp(&right.kinds));
     let hashes = share_hashes(rules, &mut members);
+    let lets = lets::share_lets(rules, &mut members);
 
     let has_key = |rule: &Compiled<'_>, name: &String| rule.query.clauses.partition.iter().any(|key| key.name == *name);
     let names = rules.iter().take(1).flat_map(|rule| &rule.query.clauses.partition).map(|key| key.name.clone());
     let common_key = names.filter(|name| rules.iter().all(|rule| has_key(rule, name))).collect();
-    Arrangement { members, hashes, common_key }
+    Arrangement { members, hashes, lets, common_key }
 }
 
 fn share_hashes(rules: &[Compiled<'_>], members: &mut [Member]) -> Vec<String> {

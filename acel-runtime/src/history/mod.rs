@@ -67,6 +67,8 @@ pub struct Reading<'a, 'r, 'e, Q: Query> {
     pub trace: Trace,
     /// That of its partition, if it is known.
     pub hash: Option<u32>,
+    /// A bit for each `LET` whose value another rule has given it.
+    pub taken: u64,
 }
 
 impl<'a, 'r, 'e, Q: Query> Reading<'a, 'r, 'e, Q> {
@@ -77,7 +79,7 @@ impl<'a, 'r, 'e, Q: Query> Reading<'a, 'r, 'e, Q> {
         tick: Tick<Q::Window>,
         role: Role,
     ) -> Self {
-        Self { parameters, event, tick, trace: Trace { role, since: tick.at }, hash: None }
+        Self { parameters, event, tick, trace: Trace { role, since: tick.at }, hash: None, taken: 0 }
     }
 
     /// For a cold path, so that the hot one need not keep the original in memory.

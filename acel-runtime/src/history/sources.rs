@@ -6,7 +6,7 @@
 use core::borrow::Borrow;
 use core::marker::PhantomData;
 
-use super::{Each, Lets, Reading, Role};
+use super::{Each, Lets, NO_SOURCE, Reading, Role};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::attribute::value::Hasher;
@@ -290,6 +290,17 @@ impl<Q: Query, D: Derivation<Query = Q>, Rest: Lets<Q>, S: Storage> Lets<Q> for 
         no_source: Role,
     ) -> Self::Draft {
         let Reading { parameters, tick, .. } = *reading;
+        if (reading.taken * NO_SOURCE) & no_source != 0 {
+            let rest = self.rest.derive(others, reading, no_source << 1);
+            return Draft {
+                is_source: false,
+                dropped: 0,
+                since: tick.at,
+                heap_bytes: 0,
+                finding: Default::default(),
+                rest,
+            };
+        }
         let is_source = reading.trace.role & no_source == 0 && D::is_source(parameters, reading.event);
         reading.trace.role |= no_source * Role::from(!is_source);
         let since = if D::IS_CHAINED { reading.trace.since } else { tick.at };

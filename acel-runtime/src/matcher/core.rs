@@ -33,13 +33,13 @@ pub trait Core<Q: Query>: Clone {
 
     /// Takes an event, or fails with no change. If a panic could leave the event half taken, it calls
     /// `count` before that.
-    fn read(
+    fn read<W: Watch>(
         &mut self,
         parameters: &Q::Parameters,
         event: &Q::Lent<'_>,
         tick: &Tick<Q::Window>,
         budget: &mut Budget,
-        watch: &mut impl Watch,
+        watch: &mut W,
         count: impl FnOnce(),
     ) -> Result<bool, Error>;
 

@@ -159,13 +159,13 @@ impl<Q: Planned, S: Storage> Core<Q> for Single<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(
+    fn read<W: Watch>(
         &mut self,
         parameters: &Q::Parameters,
         raw: &Q::Lent<'_>,
         tick: &Tick<Q::Window>,
         budget: &mut Budget,
-        watch: &mut impl Watch,
+        watch: &mut W,
         _: impl FnOnce(),
     ) -> Result<bool, Error> {
         let Some(role) = watch.role(0).filter(|_| Q::in_partition(raw)) else {

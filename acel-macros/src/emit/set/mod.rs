@@ -5,14 +5,14 @@ mod merged;
 mod results;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::matcher::Surface;
 use super::{Emitter, hidden_name, marker_struct, public_name};
 use crate::Compiled;
 use crate::explain::Explanation;
 use crate::plan::Plan;
-use crate::share::Arrangement;
+use crate::share::{Arrangement, SharedLet};
 use crate::syntax::{Header, Rule, canonical};
 
 struct SetEmitter<'a> {
@@ -75,6 +75,19 @@ impl SetEmitter<'_> {
         named.map(|field| spokesman.hash(&spokesman.get(&quote!(event), field))).collect()
     }
 
+    /// The struct in which members pass values of `LET` on.
+    fn lets(&self, spokesman: &Emitter<'_>) -> TokenStream {
+        let slot = |(slot, SharedLet { giver, .. }): (usize, &SharedLet)| {
+            let (rt, rule) = (&self.rt, &self.rules[self.arrangement.members[giver.member].rules[0]]);
+            let (name, ty) = (
+                format_ident!("s{slot}"),
+                Emitter::new(rule).ty(&rule.query.symbols.derivations[giver.id].call.output()),
+            );
+            quote!(#name: #rt::Option<#ty>,)
+        };
+        spokesman.state_struct(&quote!(__AcelLets), &self.arrangement.lets.iter().enumerate().map(slot).collect())
+    }
+
     fn traits(&self, spokesman: &Emitter<'_>) -> TokenStream {
         let (rt, marker, members) = (&self.rt, &self.marker, &self.arrangement.members);
         let markers: Vec<Ident> = members.iter().map(|member| self.marker_of(member)).collect();
@@ -84,6 +97,7 @@ impl SetEmitter<'_> {
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| spokesman.event_for(&lifetime));
         let (clock, reading) = spokesman.clock();
         let (found, route) = (public_name(self.header, "Match"), self.route(spokesman));
+        let lets = self.lets(spokesman);
         let is_partitioned = !self.arrangement.common_key.is_empty();
         let text: String = self
             .rules
@@ -95,6 +109,8 @@ impl SetEmitter<'_> {
             #[allow(dead_code, unused, clippy::all, clippy::pedantic)]
             const _: () = {
                 use #rt::{HashFloat as _, HashNothing as _, HashValue as _};
+
+                #lets
 
                 impl #rt::Lends for #marker {
                     type Lent<'e> = #lent;
@@ -108,6 +124,7 @@ impl SetEmitter<'_> {
                     type Clock = #clock;
                     type Members<S: #rt::Storage> = #tree;
                     type Hashes = [#rt::Option<u32>; #hashes];
+                    type Lets = __AcelLets;
 
                     const NO_HASHES: Self::Hashes = [#rt::None; #hashes];
 

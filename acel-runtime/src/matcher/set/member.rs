@@ -87,7 +87,14 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
         if let Some(place) = Q::PARTITION {
             reading.hash = Some(*hashes[place].get_or_insert_with(|| seed.hash(|hasher| Q::route(raw, hasher))));
         }
+        if let Some(lets) = &push.lets {
+            Q::take(lets, &mut reading.event.derived);
+            reading.taken = Q::TAKEN;
+        }
         let derivation = self.single.stage.prepare(&mut reading, &mut self.budget)?;
+        if let Some(lets) = &mut push.lets {
+            Q::give(&reading.event.derived, lets);
+        }
 
         let hash = || Some(*hashes[Q::KEY?].get_or_insert_with(|| seed.hash(|hasher| Q::Partition::hash(raw, hasher))));
         let reserved = self.single.reserve(derivation, &reading, hash, &mut self.budget, watch)?;
@@ -145,7 +152,8 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
         let has_results = match ready {
             Some(Ready { derived, trace, reserved }) => {
                 let event = &mut Enriched { raw: Q::event(push.event), derived };
-                let reading = &mut Reading { trace, ..Reading::new(parameters, event, tick, 0) };
+                let taken = if push.lets.is_some() { Q::TAKEN } else { 0 };
+                let reading = &mut Reading { trace, taken, ..Reading::new(parameters, event, tick, 0) };
                 self.single.commit(reserved, reading, &mut self.budget, watch, self.holder)
             }
             None => self.single.plan.advance(parameters, &tick, &mut self.budget),

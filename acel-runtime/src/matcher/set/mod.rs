@@ -40,6 +40,8 @@ pub trait RuleSet: Query<Window = Timed<Unbounded, <Self as RuleSet>::Clock>> {
     type Members<S: Storage>: Members<Self>;
     /// One for each key that several members have.
     type Hashes: AsMut<[Option<u32>]>;
+    /// The values of the `LET`s that several members have.
+    type Lets: Default;
 
     const NO_HASHES: Self::Hashes;
 
@@ -56,6 +58,8 @@ pub trait Rule: Planned {
     /// The places in [`RuleSet::Hashes`] of its plan's key, and of its stage's.
     const KEY: Option<usize>;
     const PARTITION: Option<usize>;
+    /// A bit for each `LET` that an earlier member works out.
+    const TAKEN: u64 = 0;
 
     /// These three only convince the compiler that two types are one.
     fn event<'a, 'e>(event: &'a Lent<'e, Self::Set>) -> &'a Self::Lent<'e>;
@@ -64,6 +68,11 @@ pub trait Rule: Planned {
 
     /// What copies of all the attributes that it reads would own.
     fn read_bytes(event: &Self::Lent<'_>) -> usize;
+
+    #[inline(always)]
+    fn take(_: &<Self::Set as RuleSet>::Lets, _: &mut Self::Derived) {}
+    #[inline(always)]
+    fn give(_: &Self::Derived, _: &mut <Self::Set as RuleSet>::Lets) {}
 }
 
 type Lent<'e, Q> = <Q as crate::attribute::lent::Lends>::Lent<'e>;
@@ -89,6 +98,7 @@ pub struct Push<'a, 'e, R: RuleSet> {
     event: &'a R::Lent<'e>,
     kind: u64,
     hashes: R::Hashes,
+    lets: Option<R::Lets>,
     /// The bytes that the members so far will take when they commit.
     pledged: usize,
     /// What may be taken beyond the limit, because it is freed right after.
@@ -110,6 +120,8 @@ enum Attempt {
 #[derive(Clone)]
 pub struct Set<R: RuleSet, S: Storage> {
     members: Branch<R::Members<S>>,
+    /// A restore can give two rules different pasts, so under a journal each works out its own `LET`s.
+    is_journaled: bool,
 }
 
 impl<R: RuleSet, S: Storage> Set<R, S> {
@@ -142,7 +154,7 @@ impl<R: RuleSet, S: Storage> Set<R, S> {
 }
 
 impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
-    const EMPTY: Self = Self { members: Branch::new(Members::EMPTY) };
+    const EMPTY: Self = Self { members: Branch::new(Members::EMPTY), is_journaled: false };
     const HOLDS_MATCHES_BACK: bool = R::Members::<S>::HOLDS_MATCHES_BACK;
 
     fn seed(&mut self, seed: Seed) {
@@ -150,17 +162,22 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read(
+    fn read<W: Watch>(
         &mut self,
         parameters: &R::Parameters,
         event: &R::Lent<'_>,
         tick: &Tick<R::Window>,
         budget: &mut Budget,
-        watch: &mut impl Watch,
+        watch: &mut W,
         count: impl FnOnce(),
     ) -> Result<bool, Error> {
+        if const { W::IS_ON } {
+            self.is_journaled = true;
+        }
+        let lets = (!self.is_journaled).then(R::Lets::default);
         let (step, kind) = (Step::new(parameters, tick, budget), R::kind(event));
-        let mut push = Push { step, event, kind, hashes: R::NO_HASHES, pledged: 0, credit: 0, attempt: Attempt::Plain };
+        let mut push =
+            Push { step, event, kind, hashes: R::NO_HASHES, lets, pledged: 0, credit: 0, attempt: Attempt::Plain };
         if self.members.reserve(&mut push, watch).is_err() {
             self.make_room(&mut push, watch)?;
         }
@@ -189,6 +206,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
 
     fn clear(&mut self, budget: &mut Budget) {
         self.members.tend(&mut Clear::default());
+        self.is_journaled = false;
         budget.keep_only(0);
     }
 
