@@ -9,6 +9,8 @@ pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{self, Ok};
 pub use core::{fmt, matches};
 
+#[cfg(feature = "checkpoint")]
+pub use ciborium::Value as StoredValue;
 #[cfg(feature = "serde")]
 pub use serde;
 
@@ -32,7 +34,7 @@ pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, L
 pub use crate::matcher::core::Driven;
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
-pub use crate::matcher::set::{Member, Pair, Rule, RuleSet, Set};
+pub use crate::matcher::set::{Cohorts, Member, Pair, Rule, RuleSet, Set};
 pub use crate::memory::keys::{ByKey, Key, Whole};
 pub use crate::plan::Planned;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
@@ -54,16 +56,18 @@ pub use crate::plan::trellis::log::{Link, Place, Slot, Trail, kept_at};
 pub use crate::plan::trellis::search::{Candidate, Lister, Run, Track, backward::Backward, forward::Forward};
 pub use crate::plan::trellis::{Deferral, Logged, Pick, Starts, Trellis};
 #[cfg(feature = "cluster")]
-pub use crate::query::fingerprint::{Fingerprint, SpellByDebug, SpellBySerde, SpellNothing, sizes};
+pub use crate::query::fingerprint::{Fingerprint, SpellByDebug, SpellBySerde, SpellNothing};
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
 pub use crate::query::path::{Mark, Path, Record, Step};
-pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, wider};
+#[cfg(feature = "checkpoint")]
+pub use crate::query::rules::{RuleText, StoreBySerde, StoreNothing};
+pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, sizes, wider};
 pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};
 pub use crate::{
-    __if_alloc as if_alloc, __if_cluster as if_cluster, __if_serde as if_serde, __many_distinct as many_distinct,
-    __with_totals as with_totals, Aggregate, Bag, Compiled, Error, Explanation, Fixed, Heap, Matcher, Matches, NoTime,
-    Refused, Stats, Storage, Summable, Timestamp, Variable,
+    __if_alloc as if_alloc, __if_checkpoint as if_checkpoint, __if_cluster as if_cluster, __if_serde as if_serde,
+    __many_distinct as many_distinct, __with_totals as with_totals, Aggregate, Bag, Compiled, Error, Explanation,
+    Fixed, Heap, Matcher, Matches, NoTime, Refused, Stats, Storage, Summable, Timestamp, Variable,
 };
 
 /// The type of an event's `N`th attribute, which need not be in scope where a query is.
@@ -139,6 +143,20 @@ macro_rules! __if_serde {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __if_serde {
+    ($($tokens:tt)*) => {};
+}
+
+#[cfg(feature = "checkpoint")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_checkpoint {
+    ($($tokens:tt)*) => { $($tokens)* };
+}
+
+#[cfg(not(feature = "checkpoint"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_checkpoint {
     ($($tokens:tt)*) => {};
 }
 

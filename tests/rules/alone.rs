@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::common::{Ev, canonical, drain, stream};
+use crate::restores::Restoring;
 
 /// The results of each event, of a move of the clock after every fiftieth, and of the end.
 pub fn run<M: Matcher<Event = Ev, Time = u64, Output: Serialize>>(mut matcher: M, events: &[Ev]) -> Vec<Value> {
@@ -42,6 +43,8 @@ macro_rules! sets {
                 let expected = canonical(expected);
                 assert_eq!(canonical(run(Set::new(2), &events)), expected);
                 $(assert_eq!(canonical(run(Set::fixed::<$fixed>(2), &events)), expected);)?
+
+                assert_eq!(canonical(run(Restoring::new(|| Set::new(2), seed), &events)), expected);
 
                 // The generated loops list by another way than drivers do.
                 let (mut lending, mut owning) = (Set::new(2), Set::new(2));

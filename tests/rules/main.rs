@@ -5,4 +5,5 @@ mod common;
 
 mod alone;
 mod refusals;
+mod restores;
 mod surface;

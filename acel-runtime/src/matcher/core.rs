@@ -1,11 +1,13 @@
 //! What an engine drives: one query, or a set of rules.
 
+#[cfg(feature = "checkpoint")]
+use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use super::single::Single;
-#[cfg(feature = "checkpoint")]
-use super::watch::Outlooks;
 use super::watch::Watch;
+#[cfg(feature = "checkpoint")]
+use super::watch::{Holder, Outlooks};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::memory::budget::Budget;
@@ -72,6 +74,23 @@ pub trait Core<Q: Query>: Clone {
         cutoff: Cutoff<Q::Window>,
         time: Time<Q>,
     ) -> Outlooks<'a, Q>;
+
+    /// The rules of each holder, in a set.
+    #[cfg(feature = "checkpoint")]
+    fn roster(&self) -> Vec<Vec<usize>> {
+        Vec::new()
+    }
+
+    /// Gets an empty set ready for a replay up to a position, in which rules of different classes have
+    /// different events. It returns the holder of each rule.
+    #[cfg(feature = "checkpoint")]
+    fn enrol(&mut self, _classes: &[usize], _position: u64) -> Vec<Holder> {
+        Vec::new()
+    }
+
+    /// Lets those rules share again, given the earliest position that each holder needs.
+    #[cfg(feature = "checkpoint")]
+    fn unite(&mut self, _oldest: impl FnOnce() -> Vec<u64>, _position: u64, _: &mut Budget) {}
 
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
     #[cfg(feature = "checkpoint")]

@@ -36,7 +36,7 @@ pub struct Engine<Q: Driven, S: Storage> {
     position: u64,
     time: Time<Q>,
     max_jump: Option<<Time<Q> as Clock>::Span>,
-    budget: Budget,
+    pub(crate) budget: Budget,
     /// Whether a driver has yet to take results.
     pub(crate) pending: bool,
     pub(crate) postponed: Postponed<Time<Q>>,

@@ -9,9 +9,7 @@ use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use crate::Error;
 use crate::attribute::value::Probe;
-use crate::query::window::Window;
 
 #[derive(Default)]
 pub struct Fingerprint(crc32fast::Hasher);
@@ -25,10 +23,6 @@ impl Fingerprint {
     pub(crate) fn finish(self) -> u32 {
         self.0.finalize()
     }
-}
-
-pub fn sizes<W: Window>(window: Result<W, Error>) -> Option<W::Sizes> {
-    Some(window.ok()?.sizes())
 }
 
 pub trait SpellByDebug {

@@ -5,6 +5,8 @@ pub mod fingerprint;
 #[cfg(feature = "serde")]
 pub mod json;
 pub mod path;
+#[cfg(feature = "checkpoint")]
+pub mod rules;
 pub mod window;
 
 use crate::Error;
@@ -34,6 +36,9 @@ pub trait Query: Lends + Copy + 'static {
     const INDEXED: bool;
     /// Whether the window is a literal, which is better folded into the code than stored.
     const LITERAL_WINDOW: bool;
+    /// Those of a set.
+    #[cfg(feature = "checkpoint")]
+    const RULES: &'static [rules::RuleText] = &[];
 
     fn lend(event: &Self::Event) -> &Self::Lent<'static>;
     fn window(parameters: &Self::Parameters) -> Result<Self::Window, Error>;
@@ -51,6 +56,12 @@ pub trait Query: Lends + Copy + 'static {
     fn is_alike(left: &Self::Lent<'_>, right: &Self::Lent<'_>) -> bool;
     #[cfg(feature = "cluster")]
     fn fingerprint(parameters: &Self::Parameters, fingerprint: &mut fingerprint::Fingerprint);
+
+    /// The sizes of each rule's window.
+    #[cfg(feature = "checkpoint")]
+    fn rule_windows(_: &Self::Parameters) -> alloc::vec::Vec<ciborium::Value> {
+        alloc::vec::Vec::new()
+    }
 }
 
 /// An event, with the attributes that the query gives it.

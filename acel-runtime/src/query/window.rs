@@ -131,6 +131,10 @@ pub fn covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) 
     span.is_ok_and(|span| span.admits(then, now))
 }
 
+pub fn sizes<W: Window>(window: Result<W, Error>) -> Option<W::Sizes> {
+    Some(window.ok()?.sizes())
+}
+
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn wider<W: Window<Sizes: PartialOrd>>(left: W, right: W) -> W {
     if right.sizes() > left.sizes() { right } else { left }

@@ -37,11 +37,12 @@ impl SetEmitter<'_> {
         let types = fields.into_iter().map(|field| (field, symbols.ty(&Value::Field(field))));
         let owners = types.filter(|(_, ty)| !ty.is_primitive());
         let bytes = owners.map(|(field, ty)| emitter.kept_bytes(&ty, &emitter.get(&quote!(event), field)));
-        let lets = self.shared_lets(member);
+        let (seats, lets) = (&member.rules, self.shared_lets(member));
         quote! {
             impl #rt::Rule for #marker {
                 type Set = #set;
 
+                const SEATS: &'static [usize] = &[#(#seats),*];
                 const KINDS: u64 = #kinds;
                 const KEY: #rt::Option<usize> = #key;
                 const PARTITION: #rt::Option<usize> = #partition;

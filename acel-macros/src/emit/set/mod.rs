@@ -4,15 +4,17 @@ mod member;
 mod merged;
 mod results;
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::matcher::Surface;
-use super::{Emitter, hidden_name, marker_struct, public_name};
+use super::{Emitter, field, hidden_name, marker_struct, public_name};
 use crate::Compiled;
 use crate::explain::Explanation;
 use crate::plan::Plan;
-use crate::share::{Arrangement, SharedLet};
+use crate::share::{Arrangement, Member, SharedLet};
 use crate::syntax::{Header, Rule, canonical};
 
 struct SetEmitter<'a> {
@@ -88,16 +90,62 @@ impl SetEmitter<'_> {
         spokesman.state_struct(&quote!(__AcelLets), &self.arrangement.lets.iter().enumerate().map(slot).collect())
     }
 
+    /// The sizes of each rule's own window, in an `Option`.
+    fn windows(&self) -> Vec<TokenStream> {
+        let rt = &self.rt;
+        let window = |(index, rule): (usize, &Compiled<'_>)| {
+            let is_merged =
+                self.arrangement.members.iter().any(|member| member.merged.is_some() && member.rules.contains(&index));
+            let marker = hidden_name(rule.header, "query");
+            let owner = if is_merged { quote!(#marker) } else { quote!(<#marker as #rt::Query>) };
+            quote!(#rt::sizes(#owner::window(parameters)))
+        };
+        self.rules.iter().enumerate().map(window).collect()
+    }
+
+    /// What a checkpoint knows each rule by.
+    fn identities(&self, spokesman: &Emitter<'_>) -> TokenStream {
+        let (rt, parameters, windows) = (&self.rt, spokesman.parameters(), self.windows());
+        let identity = |rule: &Compiled<'_>| {
+            let (name, text, is_timed) =
+                (rule.name, canonical(rule.header.body.clone()), rule.query.symbols.time.is_some());
+            let is_named = |name: &str| text.split(' ').any(|word| word.trim_start_matches("r#") == name);
+            let all = rule.source.parameters.iter().enumerate().map(|(place, (name, _))| (name.text.as_str(), place));
+            let named: BTreeMap<&str, usize> = all.filter(|(name, _)| is_named(name)).collect();
+            let named = named.values();
+            quote!(#rt::RuleText { name: #name, text: #text, parameters: &[#(#named),*], is_timed: #is_timed })
+        };
+        let identities = self.rules.iter().map(identity);
+        quote! {
+            #rt::if_checkpoint! {
+                const RULES: &'static [#rt::RuleText] = &[#(#identities),*];
+
+                #[inline]
+                fn rule_windows(parameters: &#parameters) -> #rt::Vec<#rt::StoredValue> {
+                    use #rt::{StoreBySerde as _, StoreNothing as _};
+                    let mut all = #rt::Vec::new();
+                    #(all.push((&&#rt::Probe(#windows.as_ref())).stored());)*
+                    all
+                }
+            }
+        }
+    }
+
     fn traits(&self, spokesman: &Emitter<'_>) -> TokenStream {
         let (rt, marker, members) = (&self.rt, &self.marker, &self.arrangement.members);
         let markers: Vec<Ident> = members.iter().map(|member| self.marker_of(member)).collect();
-        let leaves: Vec<_> = markers.iter().map(|member| quote!(#rt::Member<#member, S>)).collect();
+        let leaf = |(member, marker): (&Member, &Ident)| match member.merged {
+            Some(_) => quote!(#rt::Cohorts<#marker, S>),
+            None => quote!(#rt::Member<#marker, S>),
+        };
+        let leaves: Vec<_> = members.iter().zip(&markers).map(leaf).collect();
         let (tree, first, hashes) = (tree(rt, &leaves), &markers[0], self.arrangement.hashes.len());
         let (event, time, parameters) = (spokesman.any_event(), spokesman.time(), spokesman.parameters());
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| spokesman.event_for(&lifetime));
         let (clock, reading) = spokesman.clock();
         let (found, route) = (public_name(self.header, "Match"), self.route(spokesman));
-        let lets = self.lets(spokesman);
+        let (lets, identities, windows) = (self.lets(spokesman), self.identities(spokesman), self.windows());
+        let (variants, numbers) = (self.rules.iter().map(|rule| field(rule.name)), 0..self.rules.len());
         let is_partitioned = !self.arrangement.common_key.is_empty();
         let text: String = self
             .rules
@@ -130,6 +178,8 @@ impl SetEmitter<'_> {
 
                     #[cfg_attr(not(debug_assertions), inline(always))]
                     fn kind(event: &#event) -> u64 { 1 << ::core::cmp::min(event.__acel_kind(), 63) }
+                    #[inline]
+                    fn rule_of(found: &Self::Match<'_>) -> usize { match found { #(#found::#variants(_) => #numbers,)* _ => 0 } }
                 }
 
                 impl #rt::Query for #marker {
@@ -175,8 +225,11 @@ impl SetEmitter<'_> {
                         #[inline]
                         fn fingerprint(parameters: &#parameters, fingerprint: &mut #rt::Fingerprint) {
                             #(<#markers as #rt::Query>::fingerprint(parameters, fingerprint);)*
+                            use #rt::{SpellByDebug as _, SpellBySerde as _, SpellNothing as _};
+                            #(fingerprint.add(&(&&&#rt::Probe(#windows.as_ref())).spelling());)*
                         }
                     }
+                    #identities
                 }
 
                 #rt::if_alloc! {

@@ -49,7 +49,7 @@ where
         waiting.sort_by_key(|waiting| waiting.arrival);
         let mut writer = records::Writer::default();
         for (arrival, waiting) in (0..).zip(waiting) {
-            writer.encode(arrival, 0, &waiting.event, Self::__is_alike)?;
+            writer.encode(arrival, records::Roles::Query(0), &waiting.event, Self::__is_alike)?;
         }
         Ok(Part::Buffer(BufferPart {
             lateness: to_value(&self.lateness)?,

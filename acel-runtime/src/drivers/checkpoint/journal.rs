@@ -19,7 +19,7 @@ use super::survey::{Entry, Survey};
 use crate::Error;
 use crate::drivers::footprint::Footprint;
 use crate::history::Role;
-use crate::matcher::core::Driven;
+use crate::matcher::core::{Core, Driven};
 use crate::matcher::engine::Engine;
 use crate::matcher::watch::{Claim, Holder, Watch};
 use crate::memory::storage::{SMALL, Storage, is_oversized};
@@ -126,6 +126,18 @@ impl<E> Journal<E> {
         self.misleading = self.stale_samples(&survey);
     }
 
+    /// The earliest position that each holder has claimed.
+    fn oldest(&self) -> Vec<u64> {
+        let mut oldest = Vec::new();
+        for entry in self.entries.iter().rev() {
+            for holder in entry.claims().map(|claim| claim.holder as usize) {
+                oldest.resize(oldest.len().max(holder + 1), u64::MAX);
+                oldest[holder] = entry.at;
+            }
+        }
+        oldest
+    }
+
     /// A bit for each of an early, a middle and the last entry.
     fn stale_samples<Q: Driven<Event = E>>(&self, survey: &Survey<'_, Q>) -> u8 {
         let places = [self.len() / 64, self.len() / 2, self.len().saturating_sub(1)];
@@ -207,6 +219,8 @@ impl<E> Journal<E> {
         }
         if recovers || self.len() >= self.crowded {
             self.collect(engine);
+            let position = engine.clock().0;
+            engine.core.unite(|| self.oldest(), position, &mut engine.budget);
         } else if self.unsurveyed.is_multiple_of(SMALL) {
             self.collect_if_stale(engine);
         }

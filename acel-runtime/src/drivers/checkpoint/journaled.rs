@@ -1,7 +1,10 @@
 //! A matcher with a journal beside it.
 
 use core::fmt;
+use std::string::String;
+use std::vec::Vec;
 
+use super::RuleChanges;
 use super::journal::{Arrival, Journal};
 use crate::drivers::footprint::Footprint;
 use crate::matcher::engine::Engine;
@@ -18,6 +21,8 @@ pub struct Journaled<M: Compiled> {
     matcher: M,
     pub(super) journal: Journal<M::Event>,
     pub(super) fed: u64,
+    pub(super) dropped: Vec<String>,
+    pub(super) changes: RuleChanges,
     /// The next result, taken early so that a save knows whether there is one.
     next: Option<M::Output>,
 }
@@ -26,7 +31,26 @@ impl<M: Compiled> Journaled<M> {
     /// Starts a journal. The matcher is reset, as its past could not be saved.
     pub fn new(mut matcher: M) -> Self {
         matcher.engine_mut().reset();
-        Self { matcher, journal: Journal::EMPTY, fed: 0, next: None }
+        Self {
+            matcher,
+            journal: Journal::EMPTY,
+            fed: 0,
+            dropped: Vec::new(),
+            changes: RuleChanges::default(),
+            next: None,
+        }
+    }
+
+    /// Lets a restore give up the state of these rules, if the set no longer has them.
+    #[must_use]
+    pub fn dropping(mut self, rules: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.dropped.extend(rules.into_iter().map(Into::into));
+        self
+    }
+
+    /// What a restore did with each rule of a set.
+    pub fn changes(&self) -> &RuleChanges {
+        &self.changes
     }
 
     /// The matcher, to read its counters.
@@ -49,7 +73,7 @@ impl<M: Compiled> Journaled<M> {
     }
 
     pub(super) fn emptied(self) -> Self {
-        Self::new(self.matcher)
+        Self { dropped: self.dropped, ..Self::new(self.matcher) }
     }
 
     pub(crate) fn engine_mut(&mut self) -> &mut Engine<M::Query, M::Storage> {

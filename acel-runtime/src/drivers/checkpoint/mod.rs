@@ -11,6 +11,7 @@ mod journaled;
 pub(crate) mod parts;
 pub(crate) mod records;
 mod replay;
+mod rules;
 #[cfg(feature = "cluster")]
 mod snapshot;
 mod survey;
@@ -23,6 +24,7 @@ use std::{fs, io};
 
 pub use journaled::Journaled;
 pub use replay::Restorable;
+pub use rules::RuleChanges;
 #[cfg(feature = "cluster")]
 pub use snapshot::Snapshot;
 
@@ -53,6 +55,9 @@ pub enum CheckpointError {
     /// The query is the same, but a parameter, the window's size or the lateness is not.
     #[error("the checkpoint was saved with other parameters, or another size of window or lateness")]
     OtherParameters,
+    /// It has the state of these rules, which the set no longer has.
+    #[error("the checkpoint has rules that the set lacks: {}; to give up their state, name them in `dropping`", .0.join(", "))]
+    RemovedRules(Vec<String>),
     /// It is from another combination of matchers and buffers.
     #[error("the checkpoint is from another arrangement of matchers")]
     OtherArrangement,
@@ -86,7 +91,8 @@ pub trait Checkpoint: Matcher + Sized {
         file::seal(&self.to_part()?)
     }
 
-    /// Brings a new matcher to where the saved one was.
+    /// Brings a new matcher to where the saved one was. A set may have other rules by now:
+    /// [`Journaled::changes`] then says which of them start empty.
     ///
     /// # Errors
     ///

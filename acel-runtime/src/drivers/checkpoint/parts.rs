@@ -26,6 +26,18 @@ pub struct Identity {
     pub text: String,
     pub parameters: Value,
     pub window: Value,
+    /// A set is known by these alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<RuleIdentity>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct RuleIdentity {
+    pub name: String,
+    pub text: String,
+    /// The values of those that it names.
+    pub parameters: Value,
+    pub window: Value,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! A list of encoded events with their positions, as checkpoints store it and clusters send it.
 //!
-//! Each is three values of MessagePack: how far its position is after the one before, its role, and
+//! Each is three values of MessagePack: how far its position is after the one before, its roles, and
 //! the bytes of its event.
 
 use std::string::String;
@@ -13,9 +13,16 @@ use super::{CheckpointError, codec};
 use crate::history::Role;
 
 #[derive(Clone, Copy)]
+pub enum Roles<'a> {
+    Query(Role),
+    /// Which [rules](super::rules) of a set need it, and how.
+    Rules(&'a [u8]),
+}
+
+#[derive(Clone, Copy)]
 pub struct Record<'a> {
     pub at: u64,
-    pub role: Role,
+    pub roles: Roles<'a>,
     pub event: &'a [u8],
 }
 
@@ -34,28 +41,34 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn add(&mut self, Record { at, role, event }: Record<'_>) -> Result<(), CheckpointError> {
+    pub fn add(&mut self, Record { at, roles, event }: Record<'_>) -> Result<(), CheckpointError> {
         let gap = at - core::mem::replace(&mut self.last, at);
-        let too_long = || CheckpointError::Encoding(String::from("an event has more than 4 GiB"));
-        let length = u32::try_from(event.len()).map_err(|_| too_long())?;
         // A vector takes whatever is written to it.
         let _ = rmp::encode::write_uint(&mut self.bytes, gap);
-        let _ = rmp::encode::write_uint(&mut self.bytes, role);
-        let _ = rmp::encode::write_bin_len(&mut self.bytes, length);
-        self.bytes.extend_from_slice(event);
+        match roles {
+            Roles::Query(role) => drop(rmp::encode::write_uint(&mut self.bytes, role)),
+            Roles::Rules(needs) => self.add_bytes(needs)?,
+        }
+        self.add_bytes(event)
+    }
+
+    fn add_bytes(&mut self, bytes: &[u8]) -> Result<(), CheckpointError> {
+        let too_long = || CheckpointError::Encoding(String::from("an event has more than 4 GiB"));
+        let _ = rmp::encode::write_bin_len(&mut self.bytes, u32::try_from(bytes.len()).map_err(|_| too_long())?);
+        self.bytes.extend_from_slice(bytes);
         Ok(())
     }
 
     pub fn encode<E: Serialize + DeserializeOwned>(
         &mut self,
         at: u64,
-        role: Role,
+        roles: Roles<'_>,
         event: &E,
         is_alike: impl Fn(&E, &E) -> bool,
     ) -> Result<(), CheckpointError> {
         let mut scratch = core::mem::take(&mut self.scratch);
         codec::encode(event, is_alike, &mut scratch).map_err(CheckpointError::Encoding)?;
-        self.add(Record { at, role, event: &scratch })?;
+        self.add(Record { at, roles, event: &scratch })?;
         self.scratch = scratch;
         Ok(())
     }
@@ -65,12 +78,18 @@ impl Writer {
     }
 }
 
+fn read_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = rmp::decode::read_bin_len(bytes).ok()?;
+    bytes.split_off(..length as usize)
+}
+
 fn read_one<'a>(bytes: &mut &'a [u8], last: Option<u64>) -> Option<Record<'a>> {
     let gap: u64 = rmp::decode::read_int(bytes).ok().filter(|&gap| gap > 0 || last.is_none())?;
-    let role = rmp::decode::read_int(bytes).ok()?;
-    let length = rmp::decode::read_bin_len(bytes).ok()?;
-    let event = bytes.split_off(..length as usize)?;
-    Some(Record { at: last.unwrap_or(0).checked_add(gap)?, role, event })
+    let roles = match rmp::Marker::from_u8(*bytes.first()?) {
+        rmp::Marker::Bin8 | rmp::Marker::Bin16 | rmp::Marker::Bin32 => Roles::Rules(read_bytes(bytes)?),
+        _ => Roles::Query(rmp::decode::read_int(bytes).ok()?),
+    };
+    Some(Record { at: last.unwrap_or(0).checked_add(gap)?, roles, event: read_bytes(bytes)? })
 }
 
 pub fn read(mut bytes: &[u8]) -> impl Iterator<Item = Result<Record<'_>, CheckpointError>> {

@@ -1,15 +1,19 @@
 //! Saves a journal, and restores a matcher by reading one again.
 
-use std::string::ToString;
+use std::collections::HashMap;
+use std::string::{String, ToString};
+use std::vec::Vec;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::journal::Arrival;
 use super::parts::{Identity, JournalPart, Part, decode_time, encode_time, to_value};
-use super::{Checkpoint, CheckpointError, Journaled, records, version_1};
+use super::records::Roles;
+use super::{Checkpoint, CheckpointError, Journaled, records, rules, version_1};
 use crate::history::Role;
 use crate::matcher::core::Core;
+use crate::matcher::watch::Holder;
 use crate::query::window::Window;
 use crate::query::{Query, Time};
 use crate::{Compiled, Error};
@@ -33,12 +37,13 @@ where
     Time<M::Query>: Serialize + DeserializeOwned,
 {
     fn identity(&self) -> Result<Identity, CheckpointError> {
-        let parameters = &self.engine().parameters;
-        Ok(Identity {
-            text: M::Query::TEXT.to_string(),
-            parameters: to_value(parameters)?,
-            window: to_value(&M::Query::window(parameters)?.sizes())?,
-        })
+        let (own, text) = (&self.engine().parameters, M::Query::TEXT.to_string());
+        let (parameters, window) = (to_value(own)?, to_value(&M::Query::window(own)?.sizes())?);
+        let rules = rules::identities(M::Query::RULES, &parameters, M::Query::rule_windows(own));
+        if rules.is_empty() {
+            return Ok(Identity { text, parameters, window, rules });
+        }
+        Ok(Identity { text: String::from("a set of rules"), parameters: ciborium::Value::Null, window, rules })
     }
 
     fn encode_time(time: &Time<M::Query>) -> Result<super::parts::Bytes, CheckpointError> {
@@ -46,7 +51,8 @@ where
     }
 
     fn decode_time(bytes: &[u8]) -> Result<Time<M::Query>, CheckpointError> {
-        decode_time(bytes)
+        // An earlier set may have had a rule that read the time.
+        if size_of::<Time<M::Query>>() == 0 { Ok(Default::default()) } else { decode_time(bytes) }
     }
 
     fn old_time(value: &ciborium::Value) -> Result<Time<M::Query>, CheckpointError> {
@@ -113,8 +119,11 @@ impl<M: Restorable> Journaled<M> {
             return Err(CheckpointError::ResultsPending);
         }
         let mut writer = records::Writer::default();
+        let roster = engine.core.roster();
         self.journal.each_needed(engine, |entry, claims| {
-            writer.encode(entry.at, claims[0].role, &entry.event, M::__is_alike)
+            let needs = (!roster.is_empty()).then(|| rules::write_needs(rules::needs_of(claims, &roster)));
+            let roles = needs.as_deref().map_or(Roles::Query(claims[0].role), Roles::Rules);
+            writer.encode(entry.at, roles, &entry.event, M::__is_alike)
         })?;
         let (position, time) = engine.clock();
         Ok(JournalPart {
@@ -127,18 +136,56 @@ impl<M: Restorable> Journaled<M> {
         })
     }
 
+    /// Gives each plan of a set the records of its rules, by the bytes that name those.
+    fn cast<'p>(&mut self, part: &'p JournalPart) -> Result<HashMap<&'p [u8], Cast>, CheckpointError> {
+        let (texts, mut needs) = (M::Query::RULES, HashMap::new());
+        for record in records::read(&part.records).take_while(|_| !texts.is_empty()) {
+            let bytes = rules::bytes_of(&record?)?;
+            if !needs.contains_key(bytes) {
+                needs.insert(bytes, rules::read_needs(bytes, texts.len())?);
+            }
+        }
+        let mut sorted: Vec<&[rules::Need]> = needs.values().map(Vec::as_slice).collect();
+        sorted.sort_unstable();
+        let holders = self.engine_mut().core.enrol(&rules::classes(texts.len(), sorted.into_iter()), part.position);
+        let cast = |needs: &[rules::Need]| {
+            let mut roles: Vec<_> = needs.iter().map(|need| (holders[need.rule], need.role)).collect();
+            roles.sort_unstable();
+            roles.dedup();
+            Cast { roles, is_timed: needs.iter().any(|need| texts[need.rule].is_timed) }
+        };
+        Ok(needs.iter().map(|(&bytes, needs)| (bytes, cast(needs))).collect())
+    }
+
+    /// The part has been adopted.
     pub(crate) fn replay(&mut self, part: &JournalPart) -> Result<(), CheckpointError> {
-        self.get_ref().identity()?.check(&part.query)?;
+        let casts = self.cast(part)?;
         let mut replay = Replay::new(self, part.limit);
         for record in records::read(&part.records) {
             let record = record?;
             if record.at >= part.position {
                 return Err(CheckpointError::Damaged);
             }
-            replay.event(record.at, &record.decode()?, record.role)?;
+            let (at, event) = (record.at, &record.decode()?);
+            match record.roles {
+                Roles::Query(role) => replay.event(at, event, role)?,
+                Roles::Rules(bytes) => {
+                    let cast = casts.get(bytes).ok_or(CheckpointError::Damaged)?;
+                    // A set in which no rule read the time took events in any order of it.
+                    let clock = replay.matcher.get_ref().engine().clock().1;
+                    let time = if cast.is_timed { M::Query::clock(M::time_of(event)) } else { clock };
+                    replay.push(Arrival { event, at, time, roles: Some(&cast.roles) })?;
+                }
+            }
         }
         replay.finish(part.fed, part.position, M::decode_time(&part.time)?)
     }
+}
+
+/// The plans that read a record.
+struct Cast {
+    roles: Vec<(Holder, Role)>,
+    is_timed: bool,
 }
 
 impl<M: Restorable> Checkpoint for Journaled<M> {
@@ -153,7 +200,11 @@ impl<M: Restorable> Checkpoint for Journaled<M> {
     fn with_part(self, part: Part) -> Result<Self, CheckpointError> {
         let mut restored = self.emptied();
         match part {
-            Part::Journal(part) => restored.replay(&part)?,
+            Part::Journal(part) => {
+                let (part, changes) = rules::adopt(part, restored.get_ref().identity()?, &restored.dropped)?;
+                restored.replay(&part)?;
+                restored.changes = changes;
+            }
             Part::Query(part) => part.restore(&mut restored)?,
             _ => return Err(CheckpointError::OtherArrangement),
         }

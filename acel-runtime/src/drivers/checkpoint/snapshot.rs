@@ -2,21 +2,23 @@
 
 use std::fs;
 use std::path::Path;
+use std::string::String;
 use std::vec::Vec;
 
 use super::parts::{self, JournalPart, Part};
-use super::{Checkpoint, CheckpointError, Journaled, Restorable, file};
+use super::{Checkpoint, CheckpointError, Journaled, Restorable, RuleChanges, file, rules};
 
-/// The checkpoint of one query. A cluster and a [`Journaled`] matcher can each restore the other's.
+/// The checkpoint of one query or set. A cluster and a [`Journaled`] matcher can each restore the other's.
 #[derive(Clone)]
 pub struct Snapshot {
     bytes: Vec<u8>,
     fed: u64,
+    dropped: Vec<String>,
 }
 
 impl Snapshot {
     pub(crate) fn new(part: JournalPart) -> Result<Self, CheckpointError> {
-        Ok(Self { fed: part.fed, bytes: file::seal(&Part::Journal(part))? })
+        Ok(Self { fed: part.fed, bytes: file::seal(&Part::Journal(part))?, dropped: Vec::new() })
     }
 
     /// Takes the bytes of a checkpoint.
@@ -30,7 +32,7 @@ impl Snapshot {
             Part::Query(part) => part.fed,
             _ => return Err(CheckpointError::OtherArrangement),
         };
-        Ok(Self { bytes, fed })
+        Ok(Self { bytes, fed, dropped: Vec::new() })
     }
 
     /// Reads the file that [`save`](Self::save) wrote.
@@ -61,10 +63,29 @@ impl Snapshot {
         self.fed
     }
 
+    /// Lets a cluster give up the state of these rules, if its set no longer has them.
+    #[must_use]
+    pub fn dropping(mut self, rules: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.dropped.extend(rules.into_iter().map(Into::into));
+        self
+    }
+
+    /// What a restore would do with each rule of a set.
+    ///
+    /// # Errors
+    ///
+    /// If a window of the set is invalid, or its parameters cannot be serialised.
+    pub fn changes(&self, set: &impl Restorable) -> Result<RuleChanges, CheckpointError> {
+        match parts::decode(file::open(&self.bytes)?)? {
+            Part::Journal(part) => Ok(rules::compare(&set.identity()?, &part.query).0),
+            _ => Ok(RuleChanges::default()),
+        }
+    }
+
     /// Its journal, in the present format, if it is that of this matcher.
     pub(crate) fn open<M: Restorable>(&self, matcher: M) -> Result<JournalPart, CheckpointError> {
         match parts::decode(file::open(&self.bytes)?)? {
-            Part::Journal(part) => matcher.identity()?.check(&part.query).map(|()| part),
+            Part::Journal(part) => Ok(rules::adopt(part, matcher.identity()?, &self.dropped)?.0),
             older => Journaled::new(matcher).with_part(older)?.to_journal_part(),
         }
     }

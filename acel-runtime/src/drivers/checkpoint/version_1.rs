@@ -83,7 +83,7 @@ pub fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, CheckpointErr
 impl QueryPart {
     pub fn restore<M: Restorable>(self, matcher: &mut Journaled<M>) -> Result<(), CheckpointError> {
         let Self { text, parameters, window, fed, position, time, events, consumed } = self;
-        matcher.get_ref().identity()?.check(&Identity { text, parameters, window })?;
+        matcher.get_ref().identity()?.check(&Identity { text, parameters, window, rules: Vec::new() })?;
         let first = position.checked_sub(events.len() as u64).ok_or(CheckpointError::Damaged)?;
         // It did not store its limit, so it is taken to have fitted this one.
         let mut replay = Replay::new(matcher, 0);

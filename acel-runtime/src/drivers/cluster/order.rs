@@ -107,7 +107,7 @@ pub fn pack<M: Compiled<Event: Serialize + DeserializeOwned>, T: Given<M>>(
     order.convert(|events, clock| {
         let (mut writer, mut mark) = (records::Writer::default(), Vec::new());
         for (at, event) in &events {
-            writer.encode(*at, 0, event, M::__is_alike)?;
+            writer.encode(*at, records::Roles::Query(0), event, M::__is_alike)?;
         }
         codec::encode(&clock, |left, right| left.time::<M>() == right.time::<M>(), &mut mark)
             .map_err(CheckpointError::Encoding)?;

@@ -37,12 +37,27 @@ pub struct Clear {
     holders: Holder,
 }
 
-chore!(Clear, |self, member, _| {
-    member.clear();
-    member.holder = self.holders;
-    self.holders += 1;
-    Status::IDLE
-});
+impl<R: RuleSet> Chore<R> for Clear {
+    #[cfg(feature = "checkpoint")]
+    fn regroup<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(
+        &mut self,
+        cohorts: &mut super::Cohorts<Q, S>,
+        _: Status,
+    ) {
+        cohorts.join();
+    }
+
+    fn tend<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(
+        &mut self,
+        member: &mut Member<Q, S>,
+        _: Status,
+    ) -> Status {
+        member.clear();
+        member.holder = self.holders;
+        self.holders += 1;
+        Status::IDLE
+    }
+}
 
 pub struct Advance<'a, R: RuleSet>(pub Step<'a, R>);
 

@@ -32,6 +32,8 @@ pub struct Member<Q: Rule, S: Storage> {
     /// How much of it the set's budget has heard of.
     counted: usize,
     pub(super) holder: Holder,
+    /// A bit for each of its rules that another cohort reports for.
+    pub(super) muted: u64,
     window: Option<Q::Window>,
     ready: Option<Ready<Q, S>>,
 }
@@ -71,6 +73,17 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn status(&self, has_results: bool) -> Status {
         Status { has_results, is_waiting: Q::Plan::<S>::IS_CLOCKED && self.single.plan.is_waiting() }
+    }
+
+    #[cfg(feature = "checkpoint")]
+    pub(super) fn rules(&self) -> impl Iterator<Item = usize> {
+        Q::SEATS.iter().enumerate().filter(|(seat, _)| self.muted >> seat & 1 == 0).map(|(_, &rule)| rule)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_muted(muted: u64, found: &<Q::Set as Query>::Match<'_>) -> bool {
+        (const { Q::SEATS.len() > 1 && cfg!(feature = "checkpoint") })
+            && crate::plan::table::members(muted).any(|seat| Q::SEATS[seat] == Q::Set::rule_of(found))
     }
 
     pub(super) fn clear(&mut self) {
@@ -121,8 +134,15 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
 }
 
 impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
-    const EMPTY: Self =
-        Self { single: Core::EMPTY, budget: Budget::new(0), counted: 0, holder: 0, window: None, ready: None };
+    const EMPTY: Self = Self {
+        single: Core::EMPTY,
+        budget: Budget::new(0),
+        counted: 0,
+        holder: 0,
+        muted: 0,
+        window: None,
+        ready: None,
+    };
     const KINDS: u64 = Q::KINDS;
     const IS_CLOCKED: bool = Q::Plan::<S>::IS_CLOCKED;
     const HOLDS_MATCHES_BACK: bool = Q::Plan::<S>::HOLDS_MATCHES_BACK;
@@ -179,7 +199,12 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
         Q::Set: Own,
     {
         let cutoff = self.cutoff(parameters, now);
-        Some(Q::Set::own(Q::result(self.single.plan.next(parameters, &cutoff)?)))
+        loop {
+            let found = Q::result(self.single.plan.next(parameters, &cutoff)?);
+            if !Self::is_muted(self.muted, &found) {
+                return Some(Q::Set::own(found));
+            }
+        }
     }
 
     #[inline]
@@ -191,7 +216,10 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
     ) -> ControlFlow<()> {
         let (cutoff, mut flow) = (self.cutoff(parameters, now), ControlFlow::Continue(()));
         self.single.plan.try_for_each(parameters, cutoff, |found| {
-            flow = visit(Q::result(found));
+            let found = Q::result(found);
+            if !Self::is_muted(self.muted, &found) {
+                flow = visit(found);
+            }
             flow
         });
         flow

@@ -14,17 +14,27 @@
 //! no result. Only then do they commit, so an event is refused for all rules or for none.
 
 mod chores;
+#[cfg(feature = "checkpoint")]
+mod cohorts;
 mod member;
 mod tree;
 
+#[cfg(feature = "checkpoint")]
+use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use chores::{Advance, Clear, Count, Expiring, Finish, Sow, Squeeze};
+#[cfg(feature = "checkpoint")]
+pub use cohorts::Cohorts;
 pub use member::Member;
+#[cfg(not(feature = "checkpoint"))]
+pub use member::Member as Cohorts;
 use tree::Branch;
 pub use tree::{Members, Pair};
 
 use super::core::Core;
+#[cfg(feature = "checkpoint")]
+use super::watch::Holder;
 use super::watch::Watch;
 use crate::Error;
 use crate::attribute::seed::Seed;
@@ -47,12 +57,16 @@ pub trait RuleSet: Query<Window = Timed<Unbounded, <Self as RuleSet>::Clock>> {
 
     /// The bit of an event's type. All types from the 64th on have the last.
     fn kind(event: &Self::Lent<'_>) -> u64;
+    /// The number of a result's rule.
+    fn rule_of(found: &Self::Match<'_>) -> usize;
 }
 
 /// The query of a member.
 pub trait Rule: Planned {
     type Set: RuleSet<Parameters = Self::Parameters>;
 
+    /// The numbers of its rules.
+    const SEATS: &'static [usize];
     /// The bits of the event types that it can notice.
     const KINDS: u64;
     /// The places in [`RuleSet::Hashes`] of its plan's key, and of its stage's.
@@ -122,6 +136,8 @@ pub struct Set<R: RuleSet, S: Storage> {
     members: Branch<R::Members<S>>,
     /// A restore can give two rules different pasts, so under a journal each works out its own `LET`s.
     is_journaled: bool,
+    /// Whether any plan has several cohorts.
+    is_split: bool,
 }
 
 impl<R: RuleSet, S: Storage> Set<R, S> {
@@ -154,7 +170,7 @@ impl<R: RuleSet, S: Storage> Set<R, S> {
 }
 
 impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
-    const EMPTY: Self = Self { members: Branch::new(Members::EMPTY), is_journaled: false };
+    const EMPTY: Self = Self { members: Branch::new(Members::EMPTY), is_journaled: false, is_split: false };
     const HOLDS_MATCHES_BACK: bool = R::Members::<S>::HOLDS_MATCHES_BACK;
 
     fn seed(&mut self, seed: Seed) {
@@ -207,6 +223,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
     fn clear(&mut self, budget: &mut Budget) {
         self.members.tend(&mut Clear::default());
         self.is_journaled = false;
+        self.is_split = false;
         budget.keep_only(0);
     }
 
@@ -244,8 +261,33 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         cutoff: Cutoff<R::Window>,
         _: R::Clock,
     ) -> super::watch::Outlooks<'a, R> {
-        let mut gather = chores::Gather { parameters, now: cutoff.now, outlooks: alloc::vec::Vec::new() };
+        let mut gather = chores::Gather { parameters, now: cutoff.now, outlooks: Vec::new() };
         self.members.inspect(&mut gather);
         gather.outlooks
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn roster(&self) -> Vec<Vec<usize>> {
+        let mut roster = cohorts::Roster(Vec::new());
+        self.members.inspect(&mut roster);
+        roster.0
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn enrol(&mut self, classes: &[usize], position: u64) -> Vec<Holder> {
+        let mut enrol = cohorts::Enrol { classes, position, holders: alloc::vec![0; classes.len()], next: 0 };
+        self.members.tend(&mut enrol);
+        self.is_journaled = true;
+        self.is_split = true;
+        enrol.holders
+    }
+
+    #[cfg(feature = "checkpoint")]
+    fn unite(&mut self, oldest: impl FnOnce() -> Vec<u64>, position: u64, budget: &mut Budget) {
+        if self.is_split {
+            let mut unite = cohorts::Unite { oldest: &oldest(), position, budget, is_split: false };
+            self.members.tend(&mut unite);
+            self.is_split = unite.is_split;
+        }
     }
 }

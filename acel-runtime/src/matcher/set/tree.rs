@@ -32,6 +32,15 @@ pub trait Chore<R: RuleSet> {
         member: &mut Member<Q, S>,
         status: Status,
     ) -> Status;
+
+    /// It comes before the cohorts are tended.
+    #[cfg(feature = "checkpoint")]
+    fn regroup<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(
+        &mut self,
+        _: &mut super::Cohorts<Q, S>,
+        _: Status,
+    ) {
+    }
 }
 
 pub trait Inspection<'a, R: RuleSet> {
