@@ -51,9 +51,12 @@ impl<'a> Alert<'a> {
                 Self { time: m.Accepted.stamp, rule, ip: Some(ip), user: Some(user), count: None, text }
             }
             SshdMatch::Siege(m) => {
-                let (ip, count) = (m.closing.ip, m.Total.failures);
-                let text = format!("{ip} failed {count} times since {}", m.opening.stamp);
-                Self { time: m.closing.stamp, rule, ip: Some(ip), user: None, count: Some(count), text }
+                let first = m.refusal.iter().next().expect("a siege has 30 refusals");
+                let last = m.refusal.iter().next_back().unwrap_or(first);
+                let (ip, passwords, names) = (first.ip, m.Failed.iter().count(), m.Invalid.iter().count());
+                let text =
+                    format!("{ip} gave {passwords} wrong passwords and {names} unknown names since {}", first.stamp);
+                Self { time: last.stamp, rule, ip: Some(ip), user: None, count: Some((passwords + names) as u64), text }
             }
             SshdMatch::SessionLeftOpen(m) => {
                 let (user, host, pid) = (m.Opened.user, m.Opened.host, m.Opened.pid);

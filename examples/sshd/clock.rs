@@ -47,7 +47,7 @@ impl Stamp {
 }
 
 pub enum Order {
-    InOrder,
+    OnTime,
     /// The line counts at the time of the newest.
     Late,
     /// Time goes on from this line.
@@ -73,6 +73,6 @@ impl Clock {
             return Order::SetBack { seconds: -step };
         }
         self.second += step;
-        Order::InOrder
+        Order::OnTime
     }
 }

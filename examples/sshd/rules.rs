@@ -75,9 +75,9 @@ acel! {
             CONSUME FOR HOUR
         }
 
-        /// A long attack, however slow, is summed up when it stops or has lasted a day.
+        /// A long attack, however slow, is summed up when it stops, gets in or has lasted a day.
         query Siege {
-            AGG Total[failures <- count(Failed)] (Failed AS opening ; Failed{28,} ; Failed AS closing)
+            (Failed OR Invalid):{30,} AS refusal
             PARTITION BY ip WITHIN DAY GAP 20 * MINUTE
             SELECT GREEDY CONSUME
         }

@@ -67,7 +67,7 @@ pub fn watch(mut log: impl BufRead, format: Format, mut out: impl Write, mut not
             }
         };
         match clock.advance(line.stamp) {
-            Order::InOrder => {}
+            Order::OnTime => {}
             Order::Late => summary.late_lines += 1,
             Order::SetBack { seconds } => {
                 writeln!(notes, "line {number}: time goes back {seconds} s, and on from there")?

@@ -138,9 +138,12 @@ fn root_passwords(records: &[Record]) -> Vec<Alert> {
 fn sieges(records: &[Record]) -> Vec<Alert> {
     let mut alerts = Vec::new();
     for ip in records.iter().map(|record| &record.ip).collect::<BTreeSet<_>>() {
-        let failures: Vec<_> =
-            records.iter().filter(|record| record.kind == Kind::Failed && record.ip == *ip).collect();
-        for run in failures.chunk_by(|a, b| b.second - a.second <= 1200).filter(|run| run.len() >= 30) {
+        let is_refusal = |record: &Record| matches!(record.kind, Kind::Failed | Kind::Invalid);
+        let is_login = |record: &Record| matches!(record.kind, Kind::Password | Kind::Key);
+        let tries: Vec<_> =
+            records.iter().filter(|record| record.ip == *ip && (is_refusal(record) || is_login(record))).collect();
+        let runs = tries.chunk_by(|a, b| is_refusal(a) && is_refusal(b) && b.second - a.second <= 1200);
+        for run in runs.filter(|run| run.len() >= 30) {
             alerts.push(Subject::Ip.alert("Siege", run[run.len() - 1], Some(run.len())));
         }
     }
