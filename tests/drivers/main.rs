@@ -7,7 +7,6 @@ mod cluster_failures;
 #[path = "../common/mod.rs"]
 mod common;
 mod encodings;
-mod files;
 #[path = "../../examples/flights/mod.rs"]
 mod flights;
 mod streams;

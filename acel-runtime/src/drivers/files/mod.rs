@@ -3,18 +3,16 @@
 //! Both readers are iterators of `Result`s, and go on with the next line after an error. The guide
 //! to drivers lists the spellings that they accept.
 
-mod cell;
-mod csv;
-mod error;
-mod json;
-mod lines;
-mod row;
-mod split;
-mod timestamp;
+#![allow(dead_code, unused_imports, unused_macros, reason = "the new readers are not complete")]
 
-pub use csv::CsvReader;
+mod error;
+mod retrying;
+
 pub use error::ReadError;
-pub use json::{JsonLinesReader, JsonLinesWriter};
+pub use retrying::{CsvReader, JsonLinesReader, JsonLinesWriter};
 
 /// The most bytes in a line, unless a reader is given another limit: 1 MiB.
 pub const DEFAULT_LINE_LIMIT: usize = 1 << 20;
+
+/// The most rows that are read ahead to settle an ambiguous cell, unless a reader is told otherwise.
+pub const DEFAULT_LOOK_AHEAD: usize = 100_000;
