@@ -6,6 +6,7 @@
 #![allow(dead_code, unused_imports, unused_macros, reason = "the new readers are not complete")]
 
 mod error;
+mod input;
 mod retrying;
 
 pub use error::ReadError;
