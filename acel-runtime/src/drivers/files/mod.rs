@@ -7,7 +7,9 @@
 
 mod error;
 mod input;
+mod names;
 mod retrying;
+mod shape;
 
 pub use error::ReadError;
 pub use retrying::{CsvReader, JsonLinesReader, JsonLinesWriter};
