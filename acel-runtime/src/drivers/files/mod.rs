@@ -9,7 +9,9 @@ mod error;
 mod input;
 mod names;
 mod retrying;
+mod settings;
 mod shape;
+mod value;
 
 pub use error::ReadError;
 pub use retrying::{CsvReader, JsonLinesReader, JsonLinesWriter};

@@ -1,0 +1,6 @@
+//! Numbers and times as files spell them, and what each column has shown of its conventions.
+
+mod columns;
+pub mod number;
+
+pub use columns::{ColumnId, Columns, Habit};
