@@ -2,5 +2,6 @@
 
 mod columns;
 pub mod number;
+pub mod time;
 
 pub use columns::{ColumnId, Columns, Habit};
