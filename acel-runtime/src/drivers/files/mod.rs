@@ -9,6 +9,7 @@ mod error;
 mod input;
 mod names;
 mod retrying;
+mod row;
 mod settings;
 mod shape;
 mod value;
