@@ -5,17 +5,21 @@
 
 #![allow(dead_code, unused_imports, unused_macros, reason = "the new readers are not complete")]
 
+mod csv;
 mod error;
+mod events;
 mod input;
 mod names;
+mod reader;
 mod retrying;
 mod row;
 mod settings;
 mod shape;
 mod value;
 
+pub use csv::CsvReader;
 pub use error::ReadError;
-pub use retrying::{CsvReader, JsonLinesReader, JsonLinesWriter};
+pub use retrying::{JsonLinesReader, JsonLinesWriter};
 
 /// The most bytes in a line, unless a reader is given another limit: 1 MiB.
 pub const DEFAULT_LINE_LIMIT: usize = 1 << 20;
