@@ -1,17 +1,18 @@
-//! Reads CSV and JSON Lines into your serde type, and writes results as JSON Lines.
+//! Reads CSV and JSON into your serde type, and writes results as JSON Lines.
 //!
-//! Both readers are iterators of `Result`s, and go on with the next line after an error. The guide
-//! to drivers lists the spellings that they accept.
+//! Both readers are iterators of `Result`s, and go on with the next row after an error. The guide
+//! to files lists the spellings that they accept.
 
-#![allow(dead_code, unused_imports, unused_macros, reason = "the new readers are not complete")]
-
+// `input` makes lines of bytes, and `csv` and `json` make records of lines. `shape` finds out what
+// the user's type takes, `row` hands it each record, and `value` respells numbers and times on the
+// way. `events` runs these, and looks ahead where a cell is ambiguous.
 mod csv;
 mod error;
 mod events;
 mod input;
+mod json;
 mod names;
 mod reader;
-mod retrying;
 mod row;
 mod settings;
 mod shape;
@@ -19,7 +20,7 @@ mod value;
 
 pub use csv::CsvReader;
 pub use error::ReadError;
-pub use retrying::{JsonLinesReader, JsonLinesWriter};
+pub use json::{JsonLinesReader, JsonLinesWriter};
 
 /// The most bytes in a line, unless a reader is given another limit: 1 MiB.
 pub const DEFAULT_LINE_LIMIT: usize = 1 << 20;
