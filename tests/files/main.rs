@@ -1,11 +1,14 @@
 //! Files as people have them.
 
+mod bad_input;
 mod basics;
 #[path = "../common/mod.rs"]
 mod common;
 mod dialects;
+mod json;
 mod numbers;
 mod times;
+mod types;
 
 use std::fmt::Debug;
 use std::io::{self, Read, Write};
