@@ -1,4 +1,4 @@
-//! Finds aircraft that fall ever further behind: `flight_delays [FILE]`.
+//! Finds aircraft that fall ever further behind: `flight_delays [FILE]`. The file may be in gzip.
 
 mod flights;
 

@@ -32,6 +32,7 @@ pub mod __private {
 #[doc = include_str!("../docs/clusters.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
+#[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/events.md")]
 #[doc = include_str!("../docs/incidents.md")]
 #[doc = include_str!("../docs/production.md")]
