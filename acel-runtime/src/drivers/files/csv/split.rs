@@ -1,7 +1,7 @@
 //! A line to its cells.
 //!
-//! Csv-core reads each quoted cell. It forgives everything and does not tell which cells had quotes,
-//! so the bare cells, the spaces around quotes and the check for stray ones are done here.
+//! Csv-core reads each cell with doubled quotes or line breaks. It forgives everything and does not
+//! tell which cells had quotes, so simple cells, padding and the check for stray quotes are done here.
 
 use std::boxed::Box;
 use std::string::String;
@@ -118,6 +118,13 @@ impl Splitter {
         let mut rest = line;
         loop {
             rest = &rest[rest.bytes().take_while(|&byte| self.is_padding(byte)).count()..];
+            let start = line.len() - rest.len();
+            if let Some(length) = self.simply_quoted(rest) {
+                self.push(Span { start: base + start + 1, end: base + start + 1 + length, form: Form::Quoted }, record);
+                let Some(after) = rest.get(length + 3..) else { return Ok(()) };
+                rest = after;
+                continue;
+            }
             if rest.starts_with('"') {
                 self.reader.iter_mut().for_each(|reader| reader.reset());
                 self.written = 0;
@@ -127,12 +134,19 @@ impl Splitter {
                 continue;
             }
             let end = rest.bytes().position(|byte| byte == self.delimiter);
-            let start = line.len() - rest.len();
             let cell = trimmed(line, start, start + end.unwrap_or(rest.len()));
             self.push(Span { start: base + cell.start, end: base + cell.end, ..cell }, record);
             let Some(end) = end else { return Ok(()) };
             rest = &rest[end + 1..];
         }
+    }
+
+    /// The length of what is between two quotes, if the cell ends with the second.
+    #[inline]
+    fn simply_quoted(&self, text: &str) -> Option<usize> {
+        let inside = text.as_bytes().strip_prefix(b"\"")?;
+        let length = inside.iter().position(|&byte| byte == b'"')?;
+        inside.get(length + 1).is_none_or(|&next| next == self.delimiter).then_some(length)
     }
 
     /// Returns how much it read, if the cell ended.
