@@ -65,9 +65,21 @@ cep::acel! {
     pub query Prompted<Routed<'_>> { Request ; Trade FILTER Request[length > 1] PARTITION BY shard WITHIN 5 }
 }
 
+cep::acel! {
+    /// Rules that are merged, and rules that are not.
+    pub rules Doors<Door>(name: String) {
+        /// Someone came and went.
+        query Came { Open ; Shut FILTER Open[by == name] WITHIN 9 EVENTS }
+        query Twice { Open ; Open FILTER Open[by == name] WITHIN 9 EVENTS }
+        query Ajar { Open ; NOT Shut WITHIN 3 EVENTS }
+        query Busy { Open FILTER Open[n > 2] PARTITION BY by LET n <- count(Open) LAST 5 }
+        query Counted { Open ; Shut WINDOW 4 EVENTS TOTAL n <- count(*) }
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::{Any, Door, Prompted, Rise, Routed, Visit};
+    use super::{Any, Door, Doors, Prompted, Rise, Routed, Visit};
 
     #[test]
     fn a_renamed_crate_works() {
@@ -75,6 +87,14 @@ mod tests {
         let counts =
             [Door::Open { by: "cat".into(), angle: None }, Door::Shut].map(|event| query.push(&event).unwrap().count());
         assert_eq!(counts, [0, 1]);
+    }
+
+    #[test]
+    fn a_set_works() {
+        let mut set = Doors::new("cat".into());
+        assert!(set.push(&Door::Open { by: "cat".into(), angle: None }).unwrap().is_empty());
+        let rules: Vec<_> = set.push(&Door::Shut).unwrap().into_iter().map(|found| found.rule()).collect();
+        assert_eq!(rules, ["Came"]);
     }
 
     #[test]
