@@ -10,6 +10,7 @@ pub use acel_runtime::*;
 /// |---|---|
 /// | `acel! { pub query Name<Event>(parameters) { … } … }` | the type `Name`, with `NameMatch` and `NameOwned`, or `NameRow` for totals |
 /// | `acel! { pub automaton Name<Event>(parameters) { … } … }` | the same, for an automaton that is written out |
+/// | `acel! { pub rules Name<Event>(parameters) { query Rule { … } … } … }` | one matcher for many rules, with the enums `NameMatch` and `NameOwned` |
 /// | `acel!(<Event> …)` | a ready matcher |
 #[macro_export]
 macro_rules! acel {
@@ -32,9 +33,10 @@ pub mod __private {
 #[doc = include_str!("../docs/clusters.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
-#[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/events.md")]
+#[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/incidents.md")]
 #[doc = include_str!("../docs/production.md")]
+#[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/totals.md")]
 struct Guides;
