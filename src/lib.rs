@@ -31,6 +31,7 @@ pub mod __private {
 #[doc = include_str!("../docs/automata.md")]
 #[doc = include_str!("../docs/checkpoints.md")]
 #[doc = include_str!("../docs/clusters.md")]
+#[doc = include_str!("../docs/cookbook.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
 #[doc = include_str!("../docs/events.md")]
@@ -39,4 +40,5 @@ pub mod __private {
 #[doc = include_str!("../docs/production.md")]
 #[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/totals.md")]
+#[doc = include_str!("../docs/tutorial.md")]
 struct Guides;
