@@ -32,6 +32,7 @@ pub mod __private {
 #[doc = include_str!("../docs/checkpoints.md")]
 #[doc = include_str!("../docs/clusters.md")]
 #[doc = include_str!("../docs/cookbook.md")]
+#[doc = include_str!("../docs/debugging.md")]
 #[doc = include_str!("../docs/drivers.md")]
 #[doc = include_str!("../docs/embedded.md")]
 #[doc = include_str!("../docs/events.md")]

@@ -59,6 +59,8 @@ pub use error::Error;
 pub use matcher::engine::Stats;
 pub use matcher::explain::Explanation;
 pub use matcher::matches::{Matches, OwnedMatches};
+#[cfg(feature = "alloc")]
+pub use matcher::progress::{PartialMatch, Progress};
 pub use memory::budget::DEFAULT_LIMIT;
 pub use memory::storage::{Fixed, Heap, Storage};
 #[cfg(feature = "totals")]

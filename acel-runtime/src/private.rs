@@ -1,7 +1,7 @@
 //! What generated code calls. None of it is public API.
 
 #[cfg(feature = "alloc")]
-pub use alloc::{borrow::Cow, vec::Vec};
+pub use alloc::{borrow::Cow, string::String, vec::Vec};
 pub use core::clone::Clone;
 pub use core::default::Default;
 pub use core::ops::ControlFlow;
@@ -34,6 +34,8 @@ pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, L
 pub use crate::matcher::core::Driven;
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
+#[cfg(feature = "alloc")]
+pub use crate::matcher::progress::Progress;
 pub use crate::matcher::set::{Cohorts, Member, Pair, Rule, RuleSet, Set};
 pub use crate::memory::keys::{ByKey, Key, Whole};
 pub use crate::plan::Planned;
@@ -63,6 +65,8 @@ pub use crate::query::path::{Mark, Path, Record, Step};
 #[cfg(feature = "checkpoint")]
 pub use crate::query::rules::{RuleText, StoreBySerde, StoreNothing};
 pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, sizes, wider};
+#[cfg(feature = "alloc")]
+pub use crate::query::wording::{ShowByDebug, ShowNothing, StateWords, Wording};
 pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};
 pub use crate::{
     __if_alloc as if_alloc, __if_checkpoint as if_checkpoint, __if_cluster as if_cluster, __if_serde as if_serde,

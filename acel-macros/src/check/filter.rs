@@ -168,7 +168,7 @@ impl Checker<'_> {
         let mut flag =
             |is_wanted: bool, role: Role, purpose: String| is_wanted.then(|| self.register(Holds::Flag, role, purpose));
         let seen = flag(names.uses_previous, Role::Neighbour, format!("whether {text} has seen an event"));
-        let failed = flag(is_optional, Role::Other, format!("whether {text} has failed"));
+        let failed = flag(is_optional, Role::Failure(text.clone()), format!("whether {text} has failed"));
         Test { variable: variable.text.clone(), logic, memories: names.memories, running: names.running, seen, failed }
     }
 

@@ -200,6 +200,8 @@ pub enum Role {
     /// Remembers the previous event, for a test that the first event always passes.
     Neighbour,
     Aggregate(AggregateId),
+    /// Whether the test with this text has failed.
+    Failure(String),
     Other,
 }
 

@@ -14,11 +14,12 @@ use crate::plan::Plan;
 use crate::schema::FieldId;
 use crate::syntax::canonical;
 
-/// What differs where rules are merged: the types of the plan and of a result, and the window.
+/// What differs where rules are merged: the types of the plan and of a result, the window and the words.
 pub struct Outline {
     pub plan: TokenStream,
     pub found: TokenStream,
     pub timing: Timing,
+    pub wordings: Vec<TokenStream>,
 }
 
 impl Emitter<'_> {
@@ -105,10 +106,11 @@ impl Emitter<'_> {
         };
         let (row, found) = (public_name(self.header, "Row"), public_name(self.header, "Match"));
         let found = if matches!(self.plan, Plan::Totals(_)) { quote!(#row) } else { quote!(#found<'a>) };
-        Outline { plan, found, timing: self.timing() }
+        let wordings = if self.is_merged { Vec::new() } else { vec![self.wording(None)] };
+        Outline { plan, found, timing: self.timing(), wordings }
     }
 
-    pub(super) fn clauses(&self, Outline { plan, found, timing }: Outline) -> TokenStream {
+    pub(super) fn clauses(&self, Outline { plan, found, timing, wordings }: Outline) -> TokenStream {
         let (rt, marker, event, clauses, schema) =
             (&self.rt, &self.marker, self.any_event(), &self.query.clauses, self.query.symbols.schema);
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
@@ -116,7 +118,7 @@ impl Emitter<'_> {
         let Timing { window, new_window, clock, is_literal, .. } = timing;
         let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
         let Stage { declarations, stage, derived, underived } = self.stage();
-        let spans = self.spans();
+        let (spans, wordings) = (self.spans(), self.wordings(&wordings));
         let read_time = if schema.time.is_some() { quote!(event.__acel_stamp().0) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
         let in_partition = self.is_kind(&(0..schema.variants.len()).filter(has_keys).collect());
@@ -133,6 +135,7 @@ impl Emitter<'_> {
             impl #rt::Planned for #marker {
                 type Plan<S: #rt::Storage> = #plan;
                 type Stage<S: #rt::Storage> = #stage;
+                #wordings
             }
 
             impl #rt::Lends for #marker {

@@ -187,6 +187,14 @@ impl Emitter<'_> {
                     self.0.stats()
                 }
 
+                #rt::if_alloc! {
+                    /// How far the partial matches with this event's key have got, and what each waits for.
+                    /// The event only gives the key, and is not pushed.
+                    pub fn progress(&self, event: &#event) -> #rt::Progress {
+                        self.0.progress(event)
+                    }
+                }
+
                 /// The same as `explain`, for an inline query, whose type has no name.
                 pub fn explanation(&self) -> #rt::Explanation {
                     #name::explain()

@@ -23,6 +23,7 @@ mod totals;
 mod trellis;
 mod variables;
 mod weight;
+mod wording;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -120,6 +121,8 @@ struct Emitter<'a> {
     places: BTreeMap<RegisterId, FieldId>,
     /// The event's own attributes that the code so far reads.
     fields_read: RefCell<BTreeSet<FieldId>>,
+    /// Its name in a set.
+    rule: Option<&'a str>,
     /// Whether its plan is shared with other rules.
     is_merged: bool,
     /// The path of the runtime.
@@ -162,6 +165,7 @@ impl<'a> Emitter<'a> {
             plan,
             places,
             fields_read: RefCell::default(),
+            rule: None,
             is_merged: false,
             rt,
             marker,

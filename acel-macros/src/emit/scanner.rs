@@ -1,7 +1,7 @@
 //! A scanner's table as constants, and the function that gives an event its class.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::table::{age, mask, tests_in};
 use super::{Emitter, number};
@@ -19,11 +19,15 @@ impl Emitter<'_> {
         };
         let (shapes, turns) = (scanner.shapes.iter().map(shape), scanner.turns.iter().map(|turn| self.turn(turn)));
         let (table, class) = (scanner.table.iter().copied().map(number), self.class(scanner));
+        let state =
+            |&state: &State| if state == FINAL { quote!(#rt::ACCEPT) } else { number(state).into_token_stream() };
+        let states = scanner.shapes.iter().map(|shape| shape.iter().map(state).collect::<Vec<_>>());
         quote! {
             impl #rt::Scanning for #marker {
                 const SHAPES: &'static [#rt::Shape] = &[#(#shapes),*];
                 const TURNS: &'static [#rt::Turn] = &[#(#turns),*];
                 const TABLE: &'static [u16] = &[#(#table),*];
+                const STATES: &'static [&'static [u32]] = &[#(&[#(#states),*]),*];
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn class<'a>(

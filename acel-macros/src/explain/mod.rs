@@ -1,14 +1,17 @@
 //! Tells the user what a query became.
 
+mod condition;
 mod describe;
 mod graph;
 mod set;
+mod waits;
 
 use std::fmt::Write;
 
 use describe::{Describer, state_name};
 use graph::Figure;
 pub use set::set;
+pub use waits::{Waits, waits};
 
 use crate::Compiled;
 use crate::automaton::Program;

@@ -208,6 +208,12 @@ pub trait Stage<Q: Query>: Clone {
         0
     }
 
+    /// Gives an event the values that its key's `LET`s have without it, and tells whether that is paused.
+    #[cfg(feature = "alloc")]
+    fn peek(&self, _: &mut Reading<'_, '_, '_, Q>) -> bool {
+        false
+    }
+
     /// The earliest position on which what an event's key remembers depends.
     fn key_horizon(&self, _: &Q::Lent<'_>, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
         None

@@ -249,6 +249,14 @@ impl<Q: Remembering, S: Storage> Stage<Q> for History<Q, S> {
         self.keys.count(|memory| self.horizon(memory, parameters, now).is_some())
     }
 
+    #[cfg(feature = "alloc")]
+    fn peek(&self, reading: &mut Reading<'_, '_, '_, Q>) -> bool {
+        reading.trace.role = !(NO_SOURCE - 1);
+        // A look at a fold may rearrange it.
+        self.clone().draft(reading);
+        reading.trace.role & PAUSED != 0
+    }
+
     fn key_horizon(&self, event: &Q::Lent<'_>, parameters: &Q::Parameters, now: Time<Q>) -> Option<u64> {
         self.horizon(self.keys.get(self.keys.find(event, None).ok()?), parameters, now)
     }

@@ -10,6 +10,8 @@ use super::watch::Watch;
 use super::watch::{Holder, Outlooks};
 use crate::Error;
 use crate::attribute::seed::Seed;
+#[cfg(feature = "alloc")]
+use crate::matcher::progress::Progress;
 use crate::memory::budget::Budget;
 use crate::memory::storage::Storage;
 use crate::plan::{Census, Planned};
@@ -66,6 +68,10 @@ pub trait Core<Q: Query>: Clone {
     );
 
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>, time: Time<Q>) -> Census;
+
+    /// The tick is that of the last event.
+    #[cfg(feature = "alloc")]
+    fn progress(&self, parameters: &Q::Parameters, event: &Q::Lent<'_>, tick: &Tick<Q::Window>) -> Progress;
 
     #[cfg(feature = "checkpoint")]
     fn outlooks<'a>(

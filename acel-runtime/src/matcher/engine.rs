@@ -5,6 +5,8 @@ use core::fmt;
 use crate::Error;
 use crate::matcher::core::{Core, Driven};
 use crate::matcher::matches::Matches;
+#[cfg(feature = "alloc")]
+use crate::matcher::progress::Progress;
 use crate::matcher::watch::Watch;
 use crate::memory::budget::{Budget, DEFAULT_LIMIT};
 use crate::memory::storage::Storage;
@@ -199,6 +201,15 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
         let Census { live_keys, stored_events } =
             self.cutoff().map(|cutoff| self.core.census(&self.parameters, &cutoff, self.time)).unwrap_or_default();
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
+    }
+
+    /// It is empty if a size is invalid, which every push reports.
+    #[cfg(feature = "alloc")]
+    pub fn progress(&self, event: &Q::Lent<'_>) -> Progress {
+        let Ok(window) = Q::window(&self.parameters) else { return Progress::default() };
+        let cutoff = Cutoff { window, now: self.now() };
+        let tick = Tick { at: self.position.saturating_sub(1), time: self.time, cutoff, previous: cutoff.now };
+        self.core.progress(&self.parameters, event, &tick)
     }
 
     pub fn describe(&self, name: &str, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -6,6 +6,8 @@ pub mod explain;
 pub mod matches;
 #[cfg(feature = "checkpoint")]
 mod outlook;
+#[cfg(feature = "alloc")]
+pub mod progress;
 pub mod set;
 pub mod single;
 pub mod watch;

@@ -7,6 +7,8 @@ use super::watch::{Claim, Holder, Watch};
 use crate::Error;
 use crate::attribute::seed::Seed;
 use crate::history::{PAUSED, PAUSING, Reading, Stage, Trace, UNREAD};
+#[cfg(feature = "alloc")]
+use crate::matcher::progress::Progress;
 use crate::memory::budget::Budget;
 use crate::memory::storage::Storage;
 use crate::plan::{Arrival, Census, Plan, Planned, prepare};
@@ -229,6 +231,14 @@ impl<Q: Planned, S: Storage> Core<Q> for Single<Q, S> {
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>, time: Time<Q>) -> Census {
         let census = self.plan.census(parameters, cutoff);
         Census { live_keys: census.live_keys.max(self.stage.live_keys(parameters, time)), ..census }
+    }
+
+    #[cfg(feature = "alloc")]
+    fn progress(&self, parameters: &Q::Parameters, event: &Q::Lent<'_>, tick: &Tick<Q::Window>) -> Progress {
+        let mut event = Enriched { raw: event, derived: Q::underived(tick.at) };
+        let mut progress = Progress::default();
+        progress.add(self, &mut Reading::new(parameters, &mut event, *tick, 0), 0);
+        progress
     }
 
     #[cfg(feature = "checkpoint")]

@@ -17,6 +17,8 @@ pub mod table;
 #[cfg(feature = "totals")]
 pub mod totals;
 pub mod trellis;
+#[cfg(feature = "alloc")]
+pub mod waiting;
 
 use core::ops::ControlFlow;
 
@@ -26,6 +28,8 @@ use crate::history::Stage;
 use crate::memory::budget::Budget;
 use crate::memory::keys::Lookup;
 use crate::memory::storage::Storage;
+#[cfg(feature = "alloc")]
+use crate::plan::waiting::{Examples, Inquiry};
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Enriched, Query};
 
@@ -33,6 +37,15 @@ use crate::query::{Enriched, Query};
 pub trait Planned: Query {
     type Plan<S: Storage>: Plan<Self>;
     type Stage<S: Storage>: Stage<Self>;
+
+    /// One for each rule that runs on the plan.
+    #[cfg(feature = "alloc")]
+    const WORDINGS: &'static [crate::query::wording::Wording];
+
+    #[cfg(feature = "alloc")]
+    fn show_lets(_: &Self::Derived) -> alloc::vec::Vec<alloc::string::String> {
+        alloc::vec::Vec::new()
+    }
 }
 
 /// An event, as a plan meets it.
@@ -135,6 +148,10 @@ pub trait Plan<Q: Query>: Clone {
     fn consume(&mut self, _event: &Q::Lent<'_>, _at: u64) {}
 
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census;
+
+    /// Adds the states in which a key has runs.
+    #[cfg(feature = "alloc")]
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples);
 
     /// The number of slots that [`find`](Self::find) can give.
     fn slots(&self) -> usize;

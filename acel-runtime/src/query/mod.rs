@@ -8,6 +8,8 @@ pub mod path;
 #[cfg(feature = "checkpoint")]
 pub mod rules;
 pub mod window;
+#[cfg(feature = "alloc")]
+pub mod wording;
 
 use crate::Error;
 use crate::attribute::lent::Lends;

@@ -20,7 +20,8 @@ impl SetEmitter<'_> {
             return merged.code();
         }
         let rule = &self.rules[member.rules[0]];
-        let (emitter, results, variant) = (Emitter::new(rule), public_name(self.header, "Match"), field(rule.name));
+        let emitter = Emitter { rule: Some(rule.name), ..Emitter::new(rule) };
+        let (results, variant) = (public_name(self.header, "Match"), field(rule.name));
         let (outer, inner) = emitter.items();
         let membership = self.membership(&emitter, member, &quote!(#results::#variant(found)));
         emitter.enclose(&outer, &quote!(#inner #membership))

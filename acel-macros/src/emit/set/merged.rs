@@ -33,7 +33,12 @@ impl<'a> MergedEmitter<'a> {
     pub fn new(set: &'a SetEmitter<'a>, member: &'a Member, merged: &'a Merged) -> Option<Self> {
         let emitter =
             |rule: usize| Emitter { marker: set.marker_of(member), is_merged: true, ..Emitter::new(&set.rules[rule]) };
-        let seat = |(&rule, Seat { program, plan, .. }): (&usize, &'a Seat)| Emitter { program, plan, ..emitter(rule) };
+        let seat = |(&rule, Seat { program, plan, .. }): (&usize, &'a Seat)| Emitter {
+            program,
+            plan,
+            rule: Some(set.rules[rule].name),
+            ..emitter(rule)
+        };
         let seats = member.rules.iter().zip(&merged.seats).map(seat).collect();
         let whole = Emitter { plan: &merged.plan, ..emitter(member.rules[0]) };
         Some(Self { set, member, merged, table: merged.plan.table()?, whole, seats })
@@ -148,6 +153,8 @@ impl<'a> MergedEmitter<'a> {
 
         let results = public_name(self.set.header, "Match");
         outline.found = quote!(#results<'a>);
+        let seats = self.seats.iter().zip(&self.merged.seats);
+        outline.wordings = seats.map(|(emitter, seat)| emitter.wording(Some(seat))).collect();
         if self.merged.has_own_windows {
             let others = &markers[1..];
             let first = &outline.timing.new_window;

@@ -137,6 +137,38 @@ impl<R: RuleSet> Inspection<'_, R> for Count<'_, R> {
     }
 }
 
+/// The progress of an event's keys. Members pass the values of `LET` on, as they do in a push.
+#[cfg(feature = "alloc")]
+pub struct Report<'a, 'e, R: RuleSet> {
+    pub parameters: &'a R::Parameters,
+    pub event: &'a R::Lent<'e>,
+    pub now: Moment<R::Clock>,
+    pub lets: Option<R::Lets>,
+    pub progress: crate::matcher::progress::Progress,
+}
+
+#[cfg(feature = "alloc")]
+impl<R: RuleSet> Inspection<'_, R> for Report<'_, '_, R> {
+    fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &Member<Q, S>) {
+        use crate::history::Reading;
+        use crate::query::Enriched;
+        use crate::query::window::Tick;
+
+        let cutoff = member.cutoff(self.parameters, self.now);
+        let tick = Tick { at: self.now.at, time: Q::time_in(self.now.time), cutoff, previous: cutoff.now };
+        let mut event = Enriched { raw: Q::event(self.event), derived: Q::underived(tick.at) };
+        let mut reading = Reading::new(self.parameters, &mut event, tick, 0);
+        if let Some(lets) = &self.lets {
+            Q::take(lets, &mut reading.event.derived);
+            reading.taken = Q::TAKEN;
+        }
+        self.progress.add(&member.single, &mut reading, member.muted);
+        if let Some(lets) = &mut self.lets {
+            Q::give(&reading.event.derived, lets);
+        }
+    }
+}
+
 #[cfg(feature = "checkpoint")]
 pub struct Gather<'a, R: RuleSet> {
     pub parameters: &'a R::Parameters,

@@ -38,6 +38,8 @@ use super::watch::Holder;
 use super::watch::Watch;
 use crate::Error;
 use crate::attribute::seed::Seed;
+#[cfg(feature = "alloc")]
+use crate::matcher::progress::Progress;
 use crate::memory::budget::Budget;
 use crate::memory::storage::Storage;
 use crate::plan::{Census, Planned};
@@ -252,6 +254,16 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         let mut count = Count::<R> { parameters, now: cutoff.now, census: Census::default() };
         self.members.inspect(&mut count);
         count.census
+    }
+
+    #[cfg(feature = "alloc")]
+    fn progress(&self, parameters: &R::Parameters, event: &R::Lent<'_>, tick: &Tick<R::Window>) -> Progress {
+        let lets = (!self.is_journaled).then(R::Lets::default);
+        let mut report =
+            chores::Report::<R> { parameters, event, now: tick.cutoff.now, lets, progress: Progress::default() };
+        self.members.inspect(&mut report);
+        report.progress.sort_by_rule();
+        report.progress
     }
 
     #[cfg(feature = "checkpoint")]

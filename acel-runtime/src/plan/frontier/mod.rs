@@ -285,6 +285,20 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
         own.all(|member| A::is_expired(parameters, &member.registers, now))
     }
 
+    /// The state and the past of each of a key's own configurations that the next event would meet.
+    #[cfg(feature = "alloc")]
+    pub fn present(&self, runs: &Runs, inquiry: &super::waiting::Inquiry<'_, A>) -> impl Iterator<Item = (u32, &P)> {
+        let after_gap = A::GAPS && runs.resumes != inquiry.next;
+        let is_present = move |member: &&Member<A::Registers>| {
+            member.standing == Standing::Own
+                && (!after_gap || A::waits(member.state))
+                && !A::is_expired(inquiry.parameters, &member.registers, inquiry.cutoff.now)
+        };
+        self.groups.list(runs.first).flat_map(move |group| {
+            self.members.list(group.members).filter(is_present).map(|member| (member.state, &group.past))
+        })
+    }
+
     #[cfg(feature = "totals")]
     pub fn pasts_of(&self, runs: &Runs) -> impl Iterator<Item = &P> {
         self.groups.list(runs.first).map(|group| &group.past)

@@ -91,17 +91,16 @@ impl<Q: Recording, S: Storage> Absences<Q, S> {
         if Q::WAITS_FROM_END { key.node >= self.first_waiting() } else { key.is_live(cutoff) }
     }
 
-    /// That of any match of a key that still waits, or the greatest position there is.
-    pub fn earliest_start(&self, key: &Past<Stamp<Q>>, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> u64 {
-        let (mut earliest, mut id) = (u64::MAX, key.node);
-        while id >= self.waits.tail {
-            let wait = &self.waits[id];
-            if Self::is_open(wait.since, parameters, cutoff) {
-                earliest = earliest.min(wait.past.earliest);
-            }
-            id = wait.same_key;
-        }
-        earliest
+    /// The matches of a key that still wait, newest first.
+    pub fn open_pasts(
+        &self,
+        key: &Past<Stamp<Q>>,
+        parameters: &Q::Parameters,
+        cutoff: &Cutoff<Q::Window>,
+    ) -> impl Iterator<Item = Past<Stamp<Q>>> {
+        let wait = |id: Id| (id >= self.waits.tail).then(|| &self.waits[id]);
+        let waits = core::iter::successors(wait(key.node), move |newer| wait(newer.same_key));
+        waits.filter(|wait| Self::is_open(wait.since, parameters, cutoff)).map(|wait| wait.past)
     }
 
     /// Waits from the end fall due in their own order.

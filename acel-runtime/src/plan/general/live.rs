@@ -53,8 +53,12 @@ impl<Q: Recording, S: Storage> Live<Q, S> {
         cutoff: &Cutoff<Q::Window>,
     ) -> Option<u64> {
         let deadlines = Deadlines::<Q> { parameters, passed: cutoff.now };
-        let mut earliest =
-            if Q::ABSENCE { self.absences.earliest_start(&key.waiting, parameters, cutoff) } else { u64::MAX };
+        let mut earliest = u64::MAX;
+        if const { Q::ABSENCE } {
+            for past in self.absences.open_pasts(&key.waiting, parameters, cutoff) {
+                earliest = earliest.min(past.earliest);
+            }
+        }
         let mut next = self.frontier.newest(&key.runs).filter(|_| !key.is_consumed(self.consumed));
         while let Some(group) = next {
             if deadlines.spare(&self.frontier, group, cutoff) {

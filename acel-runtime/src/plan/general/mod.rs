@@ -3,6 +3,8 @@
 mod absence;
 mod live;
 pub mod store;
+#[cfg(feature = "alloc")]
+mod waiting;
 
 use absence::Absences;
 use live::{Deadlines, Live, Rooted};
@@ -16,6 +18,8 @@ use crate::memory::storage::Storage;
 use crate::memory::{Id, NIL};
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
 use crate::plan::general::store::{Need, Node, Past, Store, Stored};
+#[cfg(feature = "alloc")]
+use crate::plan::waiting::{Examples, Inquiry};
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Enriched, Stamp};
 
@@ -312,6 +316,11 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         let is_awaited = |slot| self.live.absences.is_awaited(&self.live.keys.get(slot).waiting, &arrival.tick.cutoff);
         let may_cancel = Q::ABSENCE && Q::may_forbid(arrival.event) && draft.lookup.is_ok_and(is_awaited);
         !may_cancel && (draft.need.is_none() || self.live.frontier.is_inert(Q::CONSUME || Q::ABSENCE))
+    }
+
+    #[cfg(feature = "alloc")]
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples) {
+        self.add_examples(key, inquiry, examples);
     }
 
     fn slots(&self) -> usize {

@@ -28,6 +28,8 @@ mod room;
 pub mod scanner;
 mod settle;
 mod step;
+#[cfg(feature = "alloc")]
+mod waiting;
 
 use core::ops::Range;
 
@@ -45,6 +47,8 @@ use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Buffer, Storage};
 use crate::memory::{Chains, NIL};
 use crate::plan::trellis::log::Array;
+#[cfg(feature = "alloc")]
+use crate::plan::waiting::{Examples, Inquiry};
 use crate::query::path::Path;
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Paths, Stamp};
@@ -313,6 +317,11 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         let mut live = runs.filter(|run| run.state != ACCEPT && !self.has_ended(run, parameters, &tick.cutoff));
         live.all(|run| waits(run.state, &run.registers) == Some(true))
             && !(may_start && waits(0, &Default::default()).is_some())
+    }
+
+    #[cfg(feature = "alloc")]
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples) {
+        self.add_examples(key, inquiry, examples);
     }
 
     fn slots(&self) -> usize {

@@ -24,6 +24,8 @@ use crate::memory::keys::{Lookup, Map, Vacant};
 use crate::memory::storage::{Buffer, Storage};
 use crate::memory::{Headroom, NIL};
 use crate::plan::table::members;
+#[cfg(feature = "alloc")]
+use crate::plan::waiting::{Examples, Inquiry, Taken};
 use crate::plan::{Arrival, Census, Plan};
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Enriched, Keys};
@@ -55,6 +57,8 @@ pub trait Scanning: Waking {
     const TURNS: &'static [Turn];
     /// For each shape, the turn on each class of event.
     const TABLE: &'static [u16];
+    /// For each shape, the states of its runs.
+    const STATES: &'static [&'static [u32]];
 
     /// An event's type, the outcome of these tests and of those on itself, and whether it may start
     /// a run, as one number. `recent(1)` is its key's event before it.
@@ -362,6 +366,23 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>) -> bool {
         let had_runs = self.key_at(draft.lookup, arrival.parameters, &arrival.tick.cutoff).shape != 0;
         !had_runs && Self::nodes_needed(Self::turn(draft.turn)) == 0
+    }
+
+    #[cfg(feature = "alloc")]
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples) {
+        let Key { shape, newest, .. } = self.key_at(Ok(key), inquiry.parameters, &inquiry.cutoff);
+        for (mut run, &state) in (0..).zip(Q::STATES[usize::from(shape)]) {
+            let (mut node, mut backwards) = (newest, alloc::vec::Vec::new());
+            while run != NEW {
+                let (at, notes) = (self.pasts[node].at, self.pasts[node].notes);
+                let turn = Self::turn(notes.label);
+                let place = usize::from(turn.settled + run);
+                backwards.extend((turn.labels[place] != 0).then_some(Taken { at, label: turn.labels[place] }));
+                run = turn.sources[place];
+                node = notes.before;
+            }
+            examples.add(state, backwards);
+        }
     }
 
     fn slots(&self) -> usize {

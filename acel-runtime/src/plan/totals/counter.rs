@@ -1,5 +1,7 @@
 //! What the windows ask of the numbers.
 
+use alloc::vec::Vec;
+
 use super::Totalling;
 use super::weight::Weight;
 use crate::Error;
@@ -8,6 +10,7 @@ use crate::memory::budget::Budget;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::Heap;
 use crate::plan::Arrival;
+use crate::plan::waiting::Inquiry;
 use crate::query::Keys;
 
 /// Where the clock is among the windows.
@@ -84,6 +87,8 @@ pub trait Counter<Q: Totalling>: Clone {
     fn drop_before(&mut self, ledger: &mut Self::Ledger, window: i128, budget: &mut Budget);
     /// Gives memory back after a burst.
     fn shrink(&mut self, keys: &mut Keys<Q, Self::Ledger, Heap>, budget: &mut Budget);
+    /// Those that have runs.
+    fn live_states(&self, ledger: &Self::Ledger, inquiry: &Inquiry<'_, Q>) -> Vec<u32>;
     fn is_idle(ledger: &Self::Ledger) -> bool;
     fn bytes(ledger: &Self::Ledger) -> usize;
 }

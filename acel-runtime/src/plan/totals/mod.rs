@@ -24,6 +24,7 @@ use tiling::Tiling;
 use weight::{Tally, Weight};
 
 use super::frontier::Output;
+use super::waiting::{Examples, Inquiry};
 use super::{Arrival, Census, Plan};
 use crate::Error;
 use crate::attribute::seed::Seed;
@@ -367,6 +368,12 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     #[inline]
     fn is_inert(&self, draft: &Self::Draft, _: &Arrival<'_, '_, Q>) -> bool {
         self.counter.is_inert(draft.effect.change)
+    }
+
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples) {
+        for state in self.counter.live_states(self.keys.get(key), inquiry) {
+            examples.add(state, []);
+        }
     }
 
     fn slots(&self) -> usize {

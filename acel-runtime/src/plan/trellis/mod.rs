@@ -30,6 +30,8 @@ mod prune;
 mod room;
 pub mod search;
 mod update;
+#[cfg(feature = "alloc")]
+mod waiting;
 
 use core::ops::{ControlFlow, Range};
 
@@ -46,6 +48,8 @@ use crate::memory::Arena;
 use crate::memory::budget::Budget;
 use crate::memory::keys::{Lookup, Map};
 use crate::memory::storage::Storage;
+#[cfg(feature = "alloc")]
+use crate::plan::waiting::{Examples, Inquiry};
 use crate::query::path::{Record, Step};
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Enriched, Keys, Paths, Stamp};
@@ -379,6 +383,11 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         let lasting = Q::ALL.doubts | if closing_matters { Q::ALL.moves } else { Q::ALL.continuing() };
         let live = draft.lookup.map_or(0, |key| self.keys.get(key).live(draft.floor));
         draft.fired & lasting == 0 && Q::live_after(live, draft.fired) == live
+    }
+
+    #[cfg(feature = "alloc")]
+    fn waiting(&self, key: usize, inquiry: &Inquiry<'_, Q>, examples: &mut Examples) {
+        self.add_examples(key, inquiry, examples);
     }
 
     fn slots(&self) -> usize {

@@ -20,6 +20,7 @@ use crate::memory::keys::{Map, Vacant};
 use crate::memory::storage::Heap;
 use crate::plan::Arrival;
 use crate::plan::frontier::{Automaton, Edge, Frontier, Input, Runs};
+use crate::plan::waiting::Inquiry;
 use crate::query::Enriched;
 use crate::query::Keys;
 
@@ -207,6 +208,11 @@ impl<Q: Automaton + Totalling<Written = <Q as Automaton>::Values>> Counter<Q> fo
 
     fn bytes(ledger: &Self::Ledger) -> usize {
         ledger.bytes
+    }
+
+    fn live_states(&self, ledger: &Self::Ledger, inquiry: &Inquiry<'_, Q>) -> Vec<u32> {
+        let present = self.frontier.present(&ledger.runs, inquiry);
+        present.filter(|(_, terms)| !terms.is_empty()).map(|(state, _)| state).collect()
     }
 
     fn is_idle(ledger: &Self::Ledger) -> bool {

@@ -25,6 +25,7 @@ use crate::memory::storage::{Heap, is_oversized};
 use crate::plan::Arrival;
 use crate::plan::table::{Moves, StateId, States};
 use crate::plan::totals::counter::{Calendar, Counter, Effect, Matched};
+use crate::plan::waiting::Inquiry;
 use crate::query::Keys;
 
 /// Events between two counts of a key's bytes, while only its numbers can grow.
@@ -241,6 +242,14 @@ impl<Q: Laned, const WEIGHTS: usize> Counter<Q> for ByLanes<Q, WEIGHTS> {
     }
 
     fn shrink(&mut self, _: &mut Keys<Q, Self::Ledger, Heap>, _: &mut Budget) {}
+
+    fn live_states(&self, ledger: &Self::Ledger, inquiry: &Inquiry<'_, Q>) -> Vec<u32> {
+        let mut ledger = ledger.clone();
+        ledger.multiply_out();
+        let own_rows = || ledger.rows().filter(|row| row.lane == inquiry.wording.lane);
+        let has_runs = |&state: &StateId| own_rows().any(|row| row.pane.has_runs_in(state));
+        (0..Q::WORKING).filter(has_runs).map(|state| state as u32).collect()
+    }
 
     fn is_idle(ledger: &Self::Ledger) -> bool {
         ledger.rows().all(|row| row.pane.is_empty())

@@ -23,7 +23,8 @@ use crate::memory::budget::Budget;
 use crate::memory::keys::Vacant;
 use crate::memory::storage::{Heap, is_oversized};
 use crate::plan::Arrival;
-use crate::plan::table::{MoveId, Moves, StateId, States, Table};
+use crate::plan::table::{MoveId, Moves, StateId, States, Table, members};
+use crate::plan::waiting::Inquiry;
 use crate::query::Enriched;
 use crate::query::Keys;
 
@@ -295,6 +296,15 @@ impl<Q: Tallied, const WEIGHTS: usize> Counter<Q> for ByTable<Q, WEIGHTS> {
         if is_oversized(0, self.gains.capacity()) {
             self.gains = Vec::new();
         }
+    }
+
+    fn live_states(&self, ledger: &Self::Ledger, inquiry: &Inquiry<'_, Q>) -> Vec<u32> {
+        let mut ledger = ledger.clone();
+        Self { gains: Vec::new() }.settle(&mut ledger);
+        let after_gap = Q::GAPS && ledger.resumes != inquiry.next;
+        let live = if after_gap { ledger.live & !Q::ALL.hasty } else { ledger.live };
+        let has_runs = |&state: &StateId| ledger.panes().any(|pane| pane.has_runs_in(state));
+        members(live).filter(has_runs).map(|state| state as u32).collect()
     }
 
     fn is_idle(ledger: &Self::Ledger) -> bool {

@@ -130,6 +130,11 @@ impl<Q: Tallied, const WEIGHTS: usize> Pane<Q, WEIGHTS> {
         &self.weights[state]
     }
 
+    pub fn has_runs_in(&self, state: StateId) -> bool {
+        let is_remembered = |memory: &Memory<Q>| !memory.ordered.is_empty() || !memory.strays.is_empty();
+        !self.weights[state].is_zero() || self.memories.get(state).is_some_and(is_remembered)
+    }
+
     /// Adds the runs of another, where no state remembers.
     pub fn absorb(&mut self, other: &Self) {
         self.weights.iter_mut().zip(&other.weights[..Self::START]).for_each(|(weight, more)| weight.add(more));

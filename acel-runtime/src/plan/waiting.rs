@@ -1,0 +1,44 @@
+//! What a plan tells of one key's runs, when it is asked why there is no match.
+
+use alloc::vec::Vec;
+
+use crate::query::Query;
+use crate::query::window::Cutoff;
+use crate::query::wording::Wording;
+
+pub struct Inquiry<'a, Q: Query> {
+    pub parameters: &'a Q::Parameters,
+    pub cutoff: Cutoff<Q::Window>,
+    /// The position of the next event.
+    pub next: u64,
+    /// That of the rule which is meant.
+    pub wording: &'a Wording,
+}
+
+/// An event that a run has taken.
+#[derive(Clone, Copy)]
+pub struct Taken {
+    pub at: u64,
+    pub label: u16,
+}
+
+/// A state that has runs, with the past of one of them unless they are only counted.
+pub struct Waiting {
+    pub state: u32,
+    pub past: Vec<Taken>,
+}
+
+/// Keeps the first example of each state.
+#[derive(Default)]
+pub struct Examples(pub Vec<Waiting>);
+
+impl Examples {
+    /// `backwards` gives the past, latest event first.
+    pub fn add(&mut self, state: u32, backwards: impl IntoIterator<Item = Taken>) {
+        if self.0.iter().all(|known| known.state != state) {
+            let mut past = Vec::from_iter(backwards);
+            past.reverse();
+            self.0.push(Waiting { state, past });
+        }
+    }
+}
