@@ -1,5 +1,9 @@
+#![cfg_attr(not(doctest), doc = include_str!("guide/links.md"))]
 #![doc = include_str!("../docs/language.md")]
 #![no_std]
+
+#[cfg(any(doc, doctest))]
+pub mod guide;
 
 pub use acel_macros::Event;
 pub use acel_runtime::*;
@@ -27,19 +31,4 @@ pub mod __private {
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/architecture.md")]
-#[doc = include_str!("../docs/automata.md")]
-#[doc = include_str!("../docs/checkpoints.md")]
-#[doc = include_str!("../docs/clusters.md")]
-#[doc = include_str!("../docs/cookbook.md")]
-#[doc = include_str!("../docs/debugging.md")]
-#[doc = include_str!("../docs/drivers.md")]
-#[doc = include_str!("../docs/embedded.md")]
-#[doc = include_str!("../docs/events.md")]
-#[doc = include_str!("../docs/files.md")]
-#[doc = include_str!("../docs/incidents.md")]
-#[doc = include_str!("../docs/production.md")]
-#[doc = include_str!("../docs/rules.md")]
-#[doc = include_str!("../docs/totals.md")]
-#[doc = include_str!("../docs/tutorial.md")]
-struct Guides;
+struct Readme;
