@@ -43,6 +43,7 @@ pub use attribute::event::Event;
 pub use attribute::heap_size::HeapSize;
 pub use attribute::summable::Summable;
 pub use attribute::time::{NoTime, Timestamp};
+pub use attribute::wrapping_clock::WrappingClock;
 #[cfg(feature = "checkpoint")]
 pub use drivers::checkpoint;
 #[cfg(feature = "cluster")]

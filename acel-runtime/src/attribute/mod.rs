@@ -10,3 +10,4 @@ pub mod seed;
 pub mod summable;
 pub mod time;
 pub mod value;
+pub mod wrapping_clock;
