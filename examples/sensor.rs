@@ -1,13 +1,12 @@
-//! A thermostat's alarm on fixed storage. The same query is linked without `std` or an allocator
-//! in `embedded/`.
+//! A thermostat's alarm on fixed storage. `embedded/on-chip` runs the same query on a Cortex-M0.
 
 mod thermostat;
 
 use std::sync::Mutex;
 
-use thermostat::{Alarm, Reading};
+use thermostat::{Alarm, Reading, Runaway, THRESHOLD};
 
-static ALARM: Mutex<Alarm> = Mutex::new(thermostat::ALARM);
+static ALARM: Mutex<Alarm> = Mutex::new(Runaway::fixed(THRESHOLD));
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut alarm = ALARM.lock()?;

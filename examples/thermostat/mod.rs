@@ -25,4 +25,4 @@ acel! {
 /// One reading a second is at most 11 in the window, and the next one needs room too.
 pub type Alarm = Runaway<Fixed<12>>;
 
-pub const ALARM: Alarm = Runaway::fixed(800);
+pub const THRESHOLD: i16 = 800;
