@@ -3,14 +3,17 @@
 mod flights;
 
 use std::error::Error;
+use std::{env, fs};
 
 use acel::checkpoint::{Checkpoint, Journaled};
 use acel::{AtEnd, IteratorExt};
 use flights::{DelayChain, Summary};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (flights, directory, mut summary) = (flights::january()?, tempfile::tempdir()?, Summary::default());
-    let path = directory.path().join("delays.checkpoint");
+    let (flights, mut summary) = (flights::january()?, Summary::default());
+    let directory = env::temp_dir().join(format!("acel-{:x}", fastrand::u64(..)));
+    fs::create_dir(&directory)?;
+    let path = directory.join("delays.checkpoint");
 
     let mut stopped = Journaled::new(DelayChain::new());
     for chain in flights[..flights.len() / 2].iter().recognize(&mut stopped).at_end(AtEnd::Pause) {
@@ -21,6 +24,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     drop(stopped);
 
     let restored = Journaled::new(DelayChain::new()).restore(&path)?;
+    fs::remove_dir_all(directory)?;
     let resume = usize::try_from(restored.events_fed())?;
     println!("resuming after flight {resume} of {}", flights.len());
     for chain in flights[resume..].iter().recognize(restored) {

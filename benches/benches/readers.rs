@@ -1,4 +1,4 @@
-//! The readers beside the crates that one would call for a clean file: `cargo bench --bench readers`.
+//! The readers beside the crates that one would call for a clean file: `cargo bench -p acel-benches --bench readers`.
 
 use std::fmt::Debug;
 use std::io::Write;

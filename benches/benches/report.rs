@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/performance.md`: `cargo bench --bench report [-- SECTION…]`.
+//! Prints the tables of `docs/performance.md`: `cargo bench -p acel-benches --bench report [-- SECTION…]`.
 //!
 //! The section `chart` also redraws `docs/ratios.svg`.
 

@@ -1,4 +1,4 @@
-//! Sixteen rules in one set, beside the same rules in a matcher each: `cargo bench --bench rules`.
+//! Sixteen rules in one set, beside the same rules in a matcher each: `cargo bench -p acel-benches --bench rules`.
 
 use std::hint::black_box;
 

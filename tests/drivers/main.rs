@@ -32,7 +32,7 @@ fn child_argument() -> Option<String> {
 fn january_has_its_chains() {
     use acel::IteratorExt;
     let mut summary = flights::Summary::default();
-    let flights = acel::files::CsvReader::<flights::Flight>::open(flights::JANUARY).unwrap();
+    let flights = acel::files::CsvReader::<flights::Flight>::open("../examples/data/flights-2013-01.csv").unwrap();
     flights.recognize(flights::DelayChain::new()).for_each(|chain| summary.add(&chain.unwrap()));
     assert_eq!(summary.to_string(), "41 chains, 9794 minutes of delay");
 }

@@ -204,7 +204,7 @@ fn a_cluster_restores_an_earlier_set() {
 /// The file was written by `saved_on_monday(&stream(0, 60))`, and must never change.
 #[test]
 fn a_stored_checkpoint_opens() {
-    let stored = std::fs::read("tests/drivers/data/version-2-rules.checkpoint").unwrap();
+    let stored = std::fs::read("drivers/data/version-2-rules.checkpoint").unwrap();
     let mut restored = Journaled::new(Monday::new(1)).restore_bytes(&stored).unwrap();
     assert_eq!((restored.changes().kept.len(), restored.events_fed()), (7, 60));
 

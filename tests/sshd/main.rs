@@ -21,7 +21,7 @@ use std::fs;
 use expected::Alert;
 use watch::{Format, Summary, watch};
 
-const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/sshd.log");
+const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/sshd.log");
 
 struct Outcome {
     /// Sorted.
