@@ -77,3 +77,22 @@ fn damaged_files_give_errors_on_their_own_lines() {
         }
     }
 }
+
+#[test]
+fn every_row_may_be_blamed_on_a_long_header() {
+    let name = "é".repeat(400_000);
+    let read = csv::<u8>(format!("id,x,{name}\n{}", "1,2\n".repeat(20_000)));
+    assert_eq!(read.len(), 20_000);
+    assert_error(&read[19_999], &[&format!("column `{0}…{0}`: the row has 2 cells", "é".repeat(60))]);
+
+    let read = csv::<u8>(format!("id,x{}\n{}", "_".repeat(800_000), "1,z\n".repeat(20_000)));
+    assert_error(&read[19_999], &[&format!("column `x{}…{}`", "_".repeat(59), "_".repeat(60)), "found \"z\""]);
+}
+
+#[test]
+fn a_separator_may_be_longer_than_the_lines() {
+    let separator = "ab".repeat(200_000);
+    let lines = "#\n\n".repeat(100_000);
+    let log = format!("#separator {separator}\n#fields{separator}id{separator}x\n{lines}1{separator}7\n");
+    assert_eq!(csv::<u8>(log), ["7"]);
+}

@@ -2,6 +2,9 @@ use std::boxed::Box;
 use std::string::{String, ToString};
 use std::{fmt, format};
 
+/// The most characters that a message shows of a column's name.
+const LONGEST_NAME: usize = 120;
+
 /// A line that could not be read. `Display` gives the line, the column and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
@@ -65,7 +68,11 @@ impl Fault {
     /// Names the column, or the object around the one that is named already.
     #[cold]
     pub fn within(mut self, name: &str) -> Self {
-        self.0.column = Some(self.0.column.map_or_else(|| name.into(), |inner| format!("{name}.{inner}")));
+        let name = shortened(name, LONGEST_NAME);
+        self.0.column = Some(match self.0.column {
+            Some(inner) => format!("{name}.{inner}"),
+            None => name,
+        });
         self.0.is_complete = true;
         self
     }
@@ -113,12 +120,13 @@ pub fn json_cause(error: &serde_json::Error) -> Fault {
 
 /// Keeps both ends, since serde says last what it expected.
 fn shortened(text: &str, most_characters: usize) -> String {
-    let length = text.chars().count();
-    if length <= most_characters {
+    // Every row may be blamed on one long header, so its middle is never read.
+    if text.chars().nth(most_characters).is_none() {
         return text.into();
     }
     let kept = most_characters / 2;
-    text.chars().take(kept).chain(['…']).chain(text.chars().skip(length - kept)).collect()
+    let end = text.char_indices().rev().take(kept).last().map_or("", |(start, _)| &text[start..]);
+    text.chars().take(kept).chain(['…']).chain(end.chars()).collect()
 }
 
 /// Text from the file, short and harmless enough for a message.
@@ -129,5 +137,5 @@ pub fn quoted(text: &str) -> String {
 
 /// The same for the name of a column.
 pub fn backticked(name: &str) -> String {
-    format!("`{}`", shortened(name, 120).escape_debug())
+    format!("`{}`", shortened(name, LONGEST_NAME).escape_debug())
 }

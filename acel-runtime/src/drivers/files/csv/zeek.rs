@@ -35,13 +35,20 @@ impl Zeek {
         }
     }
 
+    /// A search takes as long to set up as the separator is, so a line too short to have it gets
+    /// another that it does not have.
+    #[inline]
+    fn separator_in(&self, line: &str) -> &str {
+        if self.separator.len() <= line.len() { &self.separator } else { "\n" }
+    }
+
     /// Takes in a line that begins with `#`, and returns the columns if it names them.
     pub fn directive(&mut self, line: &str) -> Option<Vec<String>> {
         if let Some(separator) = line.strip_prefix(START).filter(|separator| !separator.is_empty()) {
             self.separator = unescape_zeek(separator).unwrap_or_else(|| separator.into());
             return None;
         }
-        let (name, value) = line.split_once(&self.separator)?;
+        let (name, value) = line.split_once(self.separator_in(line))?;
         let values = value.split(&self.separator);
         match name {
             "#fields" => return Some(values.map(String::from).collect()),
@@ -57,7 +64,7 @@ impl Zeek {
     pub fn split(&self, line: &str, splitter: &mut Splitter, record: &mut Record) {
         splitter.begin(record);
         record.text.push_str(line);
-        for cell in line.split(&self.separator) {
+        for cell in line.split(self.separator_in(line)) {
             let form = if cell == self.unset { Form::Null } else { Form::Zeek };
             let cell = if cell == self.empty { &cell[..0] } else { cell };
             splitter.push(Span::of(cell, line, form), record);
