@@ -9,6 +9,9 @@ mod common;
 mod encodings;
 #[path = "../../examples/flights/mod.rs"]
 mod flights;
+mod forged;
+#[path = "../common/heap.rs"]
+mod heap;
 mod streams;
 
 use std::process::{Command, Stdio};

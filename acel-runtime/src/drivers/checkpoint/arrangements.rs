@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use super::parts::{BufferPart, Part, check_same, decode_time, encode_time, to_value};
 use super::version_1::{ReorderedPart, from_value};
 use super::{Checkpoint, CheckpointError, records};
+use crate::attribute::value::is_nan;
 use crate::{Both, Matcher, Reordered, Timestamp};
 
 impl<A, B> Checkpoint for Both<A, B>
@@ -80,6 +81,10 @@ where
             }
             _ => return Err(CheckpointError::OtherArrangement),
         };
+        let waiting = self.waiting.iter().map(|waiting| waiting.time);
+        if waiting.chain(self.newest).chain(self.floor).any(|time| is_nan(&time)) {
+            return Err(CheckpointError::Inconsistent("a time in its buffer is NaN"));
+        }
         self.inner = self.inner.with_part(*inner)?;
         check_same(to_value(&self.lateness)?, &lateness)?;
         Ok(self)

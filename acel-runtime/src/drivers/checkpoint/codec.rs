@@ -10,7 +10,7 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 /// The first byte says which it is. Stored files depend on these numbers.
 #[derive(Clone, Copy)]
@@ -62,7 +62,9 @@ pub fn encode<T: Serialize + DeserializeOwned>(
     for format in FORMATS {
         bytes.clear();
         bytes.push(format as u8);
-        let cause = match format.write(value, bytes).and_then(|()| decode(bytes)) {
+        // A short value cannot be too deep to be restored.
+        let read_back = |bytes: &[u8]| if bytes.len() < DEEPEST { decode(bytes) } else { decode_stored(bytes) };
+        let cause = match format.write(value, bytes).and_then(|()| read_back(bytes)) {
             Ok(copy) if is_alike(value, &copy) => return Ok(()),
             Ok(_) => "it comes back with another type, time or attribute, as a field with `#[serde(skip)]` does".into(),
             Err(cause) => cause,
@@ -76,6 +78,13 @@ pub fn encode<T: Serialize + DeserializeOwned>(
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     let (&format, bytes) = bytes.split_first().ok_or("a value is empty")?;
     FORMATS.get(usize::from(format)).ok_or("a value has an unknown format")?.read(bytes)
+}
+
+/// Skims the value first. Serde would reserve memory for each list on the word of its declared length,
+/// and MessagePack's reader does not count enums toward the depth.
+pub fn decode_stored<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    decode::<IgnoredAny>(bytes)?;
+    decode(bytes)
 }
 
 /// Reads one type from what another writes.

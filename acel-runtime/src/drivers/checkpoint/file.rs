@@ -21,7 +21,13 @@ pub fn seal(part: &Part) -> Result<Vec<u8>, CheckpointError> {
     Ok(bytes)
 }
 
-pub fn open(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
+pub fn open(bytes: &[u8]) -> Result<Part, CheckpointError> {
+    let part: Part = parts::decode(body(bytes)?)?;
+    part.check_counts()?;
+    Ok(part)
+}
+
+fn body(bytes: &[u8]) -> Result<&[u8], CheckpointError> {
     use CheckpointError::{Damaged, NotACheckpoint, Truncated, UnknownVersion};
     let rest = bytes.strip_prefix(MAGIC).ok_or(if MAGIC.starts_with(bytes) { Truncated } else { NotACheckpoint })?;
     let (version, rest) = rest.split_first_chunk().ok_or(Truncated)?;

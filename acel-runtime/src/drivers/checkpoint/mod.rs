@@ -46,6 +46,9 @@ pub enum CheckpointError {
     /// The checksum or the length is wrong.
     #[error("the checkpoint is damaged: its checksum does not match")]
     Damaged,
+    /// The checksum is right, but no matcher could have saved this.
+    #[error("the checkpoint is inconsistent: {0}")]
+    Inconsistent(&'static str),
     /// A later release wrote it.
     #[error("the checkpoint has format version {0}, which needs a later release of acel")]
     UnknownVersion(u32),
@@ -98,7 +101,7 @@ pub trait Checkpoint: Matcher + Sized {
     ///
     /// If the bytes are not a whole checkpoint of this query with these parameters.
     fn restore_bytes(self, bytes: &[u8]) -> Result<Self, CheckpointError> {
-        self.with_part(parts::decode(file::open(bytes)?)?)
+        self.with_part(file::open(bytes)?)
     }
 
     /// Replaces the file at `path` atomically: after a crash it is the old checkpoint or the new.

@@ -8,7 +8,8 @@ use ciborium::Value;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{CheckpointError, codec, version_1};
+use super::version_1::{QueryPart, ReorderedPart};
+use super::{CheckpointError, codec};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -16,8 +17,29 @@ pub enum Part {
     Journal(JournalPart),
     Buffer(BufferPart),
     Both { left: Box<Part>, right: Box<Part> },
-    Query(version_1::QueryPart),
-    Reordered(version_1::ReorderedPart),
+    Query(QueryPart),
+    Reordered(ReorderedPart),
+}
+
+/// No stream is this long. The other half of the range lets a matcher count on without a check.
+const MOST_EVENTS: u64 = 1 << 63;
+
+impl Part {
+    pub fn check_counts(&self) -> Result<(), CheckpointError> {
+        let greatest = match self {
+            Self::Journal(part) => part.fed.max(part.position),
+            Self::Query(part) => part.fed.max(part.position),
+            Self::Buffer(BufferPart { fed, inner, .. }) | Self::Reordered(ReorderedPart { fed, inner, .. }) => {
+                inner.check_counts()?;
+                *fed
+            }
+            Self::Both { left, right } => return left.check_counts().and(right.check_counts()),
+        };
+        if greatest > MOST_EVENTS {
+            return Err(CheckpointError::Inconsistent("it counts more than 2^63 events"));
+        }
+        Ok(())
+    }
 }
 
 /// What tells one query from another.
@@ -81,7 +103,7 @@ pub fn encode_time<T: Serialize + DeserializeOwned + PartialEq>(time: &T) -> Res
 }
 
 pub fn decode_time<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CheckpointError> {
-    codec::decode(bytes).map_err(encoding)
+    codec::decode_stored(bytes).map_err(encoding)
 }
 
 /// For what is only compared, and never read back.

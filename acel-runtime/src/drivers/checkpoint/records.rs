@@ -28,7 +28,7 @@ pub struct Record<'a> {
 
 impl Record<'_> {
     pub fn decode<E: DeserializeOwned>(&self) -> Result<E, CheckpointError> {
-        codec::decode(self.event).map_err(CheckpointError::Encoding)
+        codec::decode_stored(self.event).map_err(CheckpointError::Encoding)
     }
 }
 
@@ -103,6 +103,6 @@ pub fn read(mut bytes: &[u8]) -> impl Iterator<Item = Result<Record<'_>, Checkpo
             Some(record) => last = Some(record.at),
             None => bytes = &[],
         }
-        Some(record.ok_or(CheckpointError::Damaged))
+        Some(record.ok_or(CheckpointError::Inconsistent("a record is cut short or out of order")))
     })
 }

@@ -18,6 +18,8 @@ use crate::query::window::Window;
 use crate::query::{Query, Time};
 use crate::{Compiled, Error};
 
+const BEYOND_THE_END: CheckpointError = CheckpointError::Inconsistent("a record lies beyond its last position");
+
 /// A query's matcher whose events, parameters and clock pass through serde. All such have it.
 pub trait Restorable: Compiled<Event: Clone + Serialize + DeserializeOwned> {
     #[doc(hidden)]
@@ -103,7 +105,7 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
 
     pub fn finish(self, fed: u64, position: u64, time: Time<M::Query>) -> Result<(), CheckpointError> {
         if position < self.matcher.get_ref().engine().clock().0 {
-            return Err(CheckpointError::Damaged);
+            return Err(BEYOND_THE_END);
         }
         let _reported_before = self.matcher.engine_mut().catch_up(position, time)?;
         self.matcher.fed = fed;
@@ -164,13 +166,13 @@ impl<M: Restorable> Journaled<M> {
         for record in records::read(&part.records) {
             let record = record?;
             if record.at >= part.position {
-                return Err(CheckpointError::Damaged);
+                return Err(BEYOND_THE_END);
             }
             let (at, event) = (record.at, &record.decode()?);
             match record.roles {
                 Roles::Query(role) => replay.event(at, event, role)?,
                 Roles::Rules(bytes) => {
-                    let cast = casts.get(bytes).ok_or(CheckpointError::Damaged)?;
+                    let cast = casts.get(bytes).ok_or(rules::WRONG_RULES)?;
                     // A set in which no rule read the time took events in any order of it.
                     let clock = replay.matcher.get_ref().engine().clock().1;
                     let time = if cast.is_timed { M::Query::clock(M::time_of(event)) } else { clock };

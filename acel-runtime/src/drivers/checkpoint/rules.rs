@@ -4,7 +4,7 @@
 //! first rewrites the records for the rules of today, and then finds those that have the same records:
 //! only they can share a plan.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::string::{String, ToString};
 use std::vec::Vec;
 
@@ -16,6 +16,8 @@ use super::records::{self, Record, Roles};
 use crate::history::Role;
 use crate::matcher::watch::Claim;
 use crate::query::rules::RuleText;
+
+pub const WRONG_RULES: CheckpointError = CheckpointError::Inconsistent("a record does not fit the list of rules");
 
 /// What became of each rule when a set was restored, by name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -70,11 +72,11 @@ pub fn needs_of(claims: &[Claim], roster: &[Vec<usize>]) -> Vec<Need> {
 pub fn read_needs(mut bytes: &[u8], rules: usize) -> Result<Vec<Need>, CheckpointError> {
     let mut needs = Vec::<Need>::new();
     while !bytes.is_empty() {
-        let mut number = || rmp::decode::read_int::<u64, _>(&mut bytes).map_err(|_| CheckpointError::Damaged);
+        let mut number = || rmp::decode::read_int::<u64, _>(&mut bytes).map_err(|_| WRONG_RULES);
         let (first, count, role) = (number()?, number()?, number()?);
         let follows = needs.last().is_none_or(|last| (last.rule as u64) < first);
         if !follows || first.saturating_add(count) > rules as u64 {
-            return Err(CheckpointError::Damaged);
+            return Err(WRONG_RULES);
         }
         needs.extend((first..first + count).map(|rule| Need { rule: rule as usize, role }));
     }
@@ -83,7 +85,7 @@ pub fn read_needs(mut bytes: &[u8], rules: usize) -> Result<Vec<Need>, Checkpoin
 
 /// The bytes of a record that say who needs it.
 pub fn bytes_of<'a>(record: &Record<'a>) -> Result<&'a [u8], CheckpointError> {
-    if let Roles::Rules(bytes) = record.roles { Ok(bytes) } else { Err(CheckpointError::Damaged) }
+    if let Roles::Rules(bytes) = record.roles { Ok(bytes) } else { Err(WRONG_RULES) }
 }
 
 /// The changes, and for each stored rule that goes on its place in the set of today.
@@ -119,6 +121,11 @@ pub fn adopt(
     if own.rules.is_empty() || part.query.rules.is_empty() {
         own.check(&part.query)?;
         return Ok((part, RuleChanges::default()));
+    }
+    // This keeps the stored rules as few as the caller's, and each record may name them all.
+    let mut names = HashSet::new();
+    if !part.query.rules.iter().all(|rule| names.insert(&rule.name)) {
+        return Err(CheckpointError::Inconsistent("two rules have one name"));
     }
     let (changes, places) = compare(&own, &part.query);
     let unasked: Vec<String> = changes.removed.iter().filter(|name| !dropped.contains(name)).cloned().collect();

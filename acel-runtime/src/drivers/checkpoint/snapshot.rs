@@ -5,7 +5,7 @@ use std::path::Path;
 use std::string::String;
 use std::vec::Vec;
 
-use super::parts::{self, JournalPart, Part};
+use super::parts::{JournalPart, Part};
 use super::{Checkpoint, CheckpointError, Journaled, Restorable, RuleChanges, file, rules};
 
 /// The checkpoint of one query or set. A cluster and a [`Journaled`] matcher can each restore the other's.
@@ -27,7 +27,7 @@ impl Snapshot {
     ///
     /// If they are not a whole checkpoint of one query.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, CheckpointError> {
-        let fed = match parts::decode(file::open(&bytes)?)? {
+        let fed = match file::open(&bytes)? {
             Part::Journal(part) => part.fed,
             Part::Query(part) => part.fed,
             _ => return Err(CheckpointError::OtherArrangement),
@@ -76,7 +76,7 @@ impl Snapshot {
     ///
     /// If a window of the set is invalid, or its parameters cannot be serialised.
     pub fn changes(&self, set: &impl Restorable) -> Result<RuleChanges, CheckpointError> {
-        match parts::decode(file::open(&self.bytes)?)? {
+        match file::open(&self.bytes)? {
             Part::Journal(part) => Ok(rules::compare(&set.identity()?, &part.query).0),
             _ => Ok(RuleChanges::default()),
         }
@@ -84,7 +84,7 @@ impl Snapshot {
 
     /// Its journal, in the present format, if it is that of this matcher.
     pub(crate) fn open<M: Restorable>(&self, matcher: M) -> Result<JournalPart, CheckpointError> {
-        match parts::decode(file::open(&self.bytes)?)? {
+        match file::open(&self.bytes)? {
             Part::Journal(part) => Ok(rules::adopt(part, matcher.identity()?, &self.dropped)?.0),
             older => Journaled::new(matcher).with_part(older)?.to_journal_part(),
         }

@@ -19,7 +19,7 @@ pub struct QueryPart {
     parameters: Value,
     window: Value,
     pub fed: u64,
-    position: u64,
+    pub position: u64,
     time: Value,
     /// Those just before `position`.
     events: Vec<Value>,
@@ -84,7 +84,8 @@ impl QueryPart {
     pub fn restore<M: Restorable>(self, matcher: &mut Journaled<M>) -> Result<(), CheckpointError> {
         let Self { text, parameters, window, fed, position, time, events, consumed } = self;
         matcher.get_ref().identity()?.check(&Identity { text, parameters, window, rules: Vec::new() })?;
-        let first = position.checked_sub(events.len() as u64).ok_or(CheckpointError::Damaged)?;
+        let too_many = CheckpointError::Inconsistent("it has more events than positions");
+        let first = position.checked_sub(events.len() as u64).ok_or(too_many)?;
         // It did not store its limit, so it is taken to have fitted this one.
         let mut replay = Replay::new(matcher, 0);
         for (at, event) in (first..).zip(events) {

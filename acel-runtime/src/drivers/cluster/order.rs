@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ClusterError;
 use crate::checkpoint::parts::{Bytes, JournalPart};
+use crate::checkpoint::records::Record;
 use crate::checkpoint::{CheckpointError, codec, records};
 use crate::query::{Query, Time};
 use crate::{Compiled, Matcher};
@@ -117,7 +118,9 @@ pub fn pack<M: Compiled<Event: Serialize + DeserializeOwned>, T: Given<M>>(
 
 pub fn unpack<E: DeserializeOwned, T: DeserializeOwned>(order: Packed) -> Result<Plain<E, T>, ClusterError> {
     order.convert(|events, clock| {
-        let events = records::read(&events).map(|record| record.and_then(|record| Ok((record.at, record.decode()?))));
+        let decode =
+            |record: Record<'_>| Ok((record.at, codec::decode(record.event).map_err(CheckpointError::Encoding)?));
+        let events = records::read(&events).map(|record| record.and_then(decode));
         Ok((events.collect::<Result<_, _>>()?, codec::decode(&clock).map_err(CheckpointError::Encoding)?))
     })
 }
