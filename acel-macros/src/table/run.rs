@@ -56,7 +56,7 @@ pub fn collapse(symbols: &Symbols<'_>, program: &Program) -> Option<(Program, Le
         action.label != 0 && previous.iter().all(writes) && !action.ops.iter().any(|op| matches!(op, Op::Clear(_)))
     };
     let kinds: BTreeSet<_> = step.iter().flat_map(|action| &action.kinds).collect();
-    let is_deterministic = kinds.len() == step.iter().map(|action| action.kinds.len()).sum();
+    let is_deterministic = kinds.len() == step.iter().map(|action| action.kinds.len()).sum::<usize>();
     let is_uniform =
         is_deterministic && step.iter().all(overwrites) && step.iter().map(guards).eq(last.iter().map(guards));
     let lengths = lengths(program).filter(|_| is_uniform)?;
