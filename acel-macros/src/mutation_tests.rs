@@ -108,3 +108,33 @@ fn a_table_that_would_be_too_large_falls_back() {
         assert!(code.contains("general") && !code.contains("compile_error"), "{body:.60}: {code:.200}");
     }
 }
+
+#[test]
+fn rust_that_would_overflow_the_stack_is_refused() {
+    let predicates = ["x + ", "x || ", "|y| ", "|y|", "|y, z| ", "|| ", "return ", "x = ", "&mut ", "if ", ".. "];
+    let predicates = predicates.map(|link| format!("<Ev> A FILTER A[{}x]", link.repeat(1001)));
+    let types = ["Vec<", "Map<u8, ", "fn() -> ", "&'static ", "*const "].map(|link| link.repeat(200) + "u8");
+    let parameters = types.iter().map(|ty| format!("query Q<Ev>(p: {ty}) {{ A }}"));
+    let attribute = format!("#[doc = {}1] query Q<Ev> {{ A }}", "!".repeat(9000));
+    let event = format!("query Q<Ev<{}u8>> {{ A }}", "&".repeat(9000));
+    let queries = predicates.into_iter().chain(parameters).chain([attribute, event]);
+    let compiled = queries.map(|query| expand(&query.parse().unwrap()));
+    let derived = types.iter().map(|ty| super::derive::expand(format!("struct S {{ x: {ty} }}").parse().unwrap()));
+    for code in compiled.chain(derived).map(|code| code.to_string()) {
+        assert!(code.contains("compile_error") && code.contains("too long"), "{code:.200}");
+    }
+}
+
+#[test]
+fn long_rust_that_is_flat_is_taken() {
+    for rust in [
+        format!("{}false", "*x > -1 && x < 5 || ".repeat(300)),
+        format!("matches!(x, {}0)", "1 | ".repeat(900)),
+        format!("matches!(x, {}0)", "1..=2 | ".repeat(300)),
+        format!("match x {{ {} }}", "1..=2 if x < y => f(|z| z), ".repeat(300)),
+        format!("enum E {{ {} }}", "#[doc = \"\"] A = 1, B { x: Option<Map<u8, &'static str>> }, ".repeat(2000)),
+        format!("{}pub", "#[doc = \"\"] ".repeat(2000)),
+    ] {
+        assert!(super::syntax::shallow(rust.parse().unwrap()).is_ok(), "{rust:.60}");
+    }
+}

@@ -15,7 +15,7 @@ use quote::quote;
 use syn::{DeriveInput, Error};
 
 pub fn expand(input: TokenStream) -> TokenStream {
-    let input: DeriveInput = match syn::parse2(input) {
+    let input: DeriveInput = match crate::syntax::shallow(input).and_then(syn::parse2) {
         Ok(input) => input,
         Err(error) => return error.into_compile_error(),
     };

@@ -5,7 +5,7 @@ use quote::quote_spanned;
 use syn::{Error, Result};
 
 use super::cursor::{Cursor, MOST_NESTING};
-use super::{Predicate, RUNNING, TYPE};
+use super::{Predicate, RUNNING, TYPE, shallow};
 
 /// The most tokens in one Rust expression.
 const MOST_TOKENS: usize = 4096;
@@ -49,7 +49,7 @@ pub fn limited(tokens: TokenStream, span: Span) -> Result<TokenStream> {
             }
         }
     }
-    Ok(tokens)
+    shallow(tokens)
 }
 
 /// Respells the two forms of a predicate that Rust would not parse: `type` and `RUNNING`.

@@ -7,7 +7,7 @@ use syn::{Attribute, Error, GenericArgument, LitStr, PathArguments, Result, Toke
 
 use super::cursor::{Cursor, check_nesting};
 use super::narrow::narrow;
-use super::{Form, Header, Lint, Name, Options, Pattern, Source, clauses, formula, written};
+use super::{Form, Header, Lint, Name, Options, Pattern, Source, clauses, formula, shallow, written};
 use crate::schema::declaration::Declaration;
 use crate::schema::{Flaw, REPORTED, Schema, compose};
 
@@ -45,7 +45,7 @@ pub fn request(input: TokenStream) -> Result<(Header, Result<Schema>)> {
 pub fn prefix(cursor: &mut Cursor) -> Result<(Vec<Attribute>, Visibility)> {
     let prefix =
         cursor.until(|next| !(next.at("#") || next.at("pub") || matches!(next.peek(0), Some(TokenTree::Group(_)))));
-    (|input: ParseStream<'_>| Ok((input.call(Attribute::parse_outer)?, input.parse()?))).parse2(prefix)
+    (|input: ParseStream<'_>| Ok((input.call(Attribute::parse_outer)?, input.parse()?))).parse2(shallow(prefix)?)
 }
 
 fn header(cursor: &mut Cursor, krate: &TokenStream) -> Result<Header> {
@@ -116,7 +116,7 @@ fn event_path(cursor: &mut Cursor) -> Result<TokenStream> {
         };
         (are_lifetimes && path.segments.iter().all(|segment| segment.arguments.is_none())).then(|| quote!(#path))
     };
-    let path = syn::parse2(tokens.into_iter().map(flatten).collect()).ok().and_then(plain);
+    let path = syn::parse2(shallow(tokens.into_iter().map(flatten).collect())?).ok().and_then(plain);
     path.filter(|_| cursor.eat(">").is_some()).ok_or_else(|| {
         Error::new(
             span,
@@ -180,7 +180,7 @@ pub fn typed_names(tokens: TokenStream) -> Result<Vec<(Name, Type)>> {
         Ok((Name { text: syn::ext::IdentExt::unraw(&name).to_string(), span: name.span() }, ty))
     };
     let all = |input: ParseStream<'_>| input.parse_terminated(one, Token![,]);
-    let names: Vec<(Name, Type)> = all.parse2(tokens)?.into_iter().collect();
+    let names: Vec<(Name, Type)> = all.parse2(shallow(tokens)?)?.into_iter().collect();
     match names
         .iter()
         .enumerate()

@@ -4,6 +4,7 @@ mod aggregate;
 mod ast;
 mod clauses;
 mod cursor;
+mod depth;
 mod expression;
 mod formula;
 mod header;
@@ -15,6 +16,7 @@ mod written;
 
 pub use aggregate::running;
 pub use ast::*;
+pub use depth::shallow;
 pub use header::{parse, request, split};
 pub use rules::{Rule, rules};
 pub use text::{canonical, readable, type_name};
