@@ -114,6 +114,12 @@ pub trait Plan<Q: Query>: Clone {
         self.slots() > 0
     }
 
+    /// If not, [`advance`](Self::advance) would have no results at this moment, and may be left out.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn may_be_due(&self, _: &Cutoff<Q::Window>) -> bool {
+        true
+    }
+
     /// Gives up spare room, which another rule of its set needs.
     fn squeeze(&mut self, _: &Q::Parameters, _: &Cutoff<Q::Window>, _: &mut Budget) {}
 

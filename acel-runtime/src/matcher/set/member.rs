@@ -120,6 +120,26 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
         Ok(())
     }
 
+    #[inline]
+    fn apply(&mut self, ready: Ready<Q, S>, push: &mut Push<'_, '_, Q::Set>, watch: &mut impl Watch) -> Status {
+        let Ready { derived, trace, reserved } = ready;
+        let event = &mut Enriched { raw: Q::event(push.event), derived };
+        let taken = if push.lets.is_some() { Q::TAKEN } else { 0 };
+        let reading = Reading::new(push.step.parameters, event, self.tick(&push.step), 0);
+        let reading = &mut Reading { trace, taken, ..reading };
+        let has_results = self.single.commit(reserved, reading, &mut self.budget, watch, self.holder);
+        self.account(push.step.budget);
+        self.status(has_results)
+    }
+
+    #[inline(never)]
+    fn move_clock(&mut self, step: &mut Step<'_, Q::Set>) -> Status {
+        let tick = self.tick(step);
+        let has_results = self.single.plan.advance(step.parameters, &tick, &mut self.budget);
+        self.account(step.budget);
+        self.status(has_results)
+    }
+
     #[cold]
     fn refuse(&self, error: Error, push: &mut Push<'_, '_, Q::Set>) -> Result<(), Error> {
         match (error, &mut push.attempt) {
@@ -162,24 +182,19 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
         outcome.or_else(|error| self.refuse(error, push))
     }
 
-    #[inline]
+    /// Most events leave most members alone, which takes no call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, push: &mut Push<'_, '_, Q::Set>, watch: &mut impl Watch) -> Status {
-        let ready = self.ready.take().filter(|_| Q::KINDS & push.kind != 0);
-        if ready.is_none() && !Self::IS_CLOCKED {
-            return Status::IDLE;
+        if Q::KINDS & push.kind != 0
+            && let Some(ready) = self.ready.take()
+        {
+            return self.apply(ready, push, watch);
         }
-        let (parameters, tick) = (push.step.parameters, self.tick(&push.step));
-        let has_results = match ready {
-            Some(Ready { derived, trace, reserved }) => {
-                let event = &mut Enriched { raw: Q::event(push.event), derived };
-                let taken = if push.lets.is_some() { Q::TAKEN } else { 0 };
-                let reading = &mut Reading { trace, taken, ..Reading::new(parameters, event, tick, 0) };
-                self.single.commit(reserved, reading, &mut self.budget, watch, self.holder)
-            }
-            None => self.single.plan.advance(parameters, &tick, &mut self.budget),
-        };
-        self.account(push.step.budget);
-        self.status(has_results)
+        if const { Self::IS_CLOCKED } && self.single.plan.may_be_due(&self.cutoff(push.step.parameters, push.step.now))
+        {
+            return self.move_clock(&mut push.step);
+        }
+        self.status(false)
     }
 
     fn tend(&mut self, chore: &mut impl Chore<Q::Set>, status: Status) -> Status {

@@ -189,7 +189,7 @@ impl<R: RuleSet, A: Members<R>, B: Members<R>> Members<R> for Pair<A, B> {
         self.right.reserve(push, watch)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, push: &mut Push<'_, '_, R>, watch: &mut impl Watch) -> Status {
         self.left.commit(push, watch).or(self.right.commit(push, watch))
     }

@@ -338,6 +338,11 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn may_be_due(&self, cutoff: &Cutoff<Q::Window>) -> bool {
+        self.is_turning(cutoff)
+    }
+
     #[inline]
     fn is_waiting(&self) -> bool {
         !self.started.is_empty() || !self.rows.is_empty()

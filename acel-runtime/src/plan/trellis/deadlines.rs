@@ -64,6 +64,11 @@ impl<Q: Logged, S: Storage> Deadlines<Q, S> {
         id < self.queue.head && !cutoff.admits(Q::Window::stamp(self.queue[id].at, self.queue[id].time))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_due(&self, cutoff: &Cutoff<Q::Window>) -> bool {
+        self.has_passed(self.open, cutoff)
+    }
+
     /// The deadlines that pass at this moment.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn passing(&self, cutoff: &Cutoff<Q::Window>) -> Range<Id> {

@@ -328,6 +328,11 @@ impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
         is_due
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn may_be_due(&self, cutoff: &Cutoff<Q::Window>) -> bool {
+        self.deadlines.is_due(cutoff)
+    }
+
     #[inline]
     fn is_waiting(&self) -> bool {
         self.deadlines.has_open()
