@@ -11,6 +11,11 @@ pub struct Speaker<'a> {
     pub tests: &'a [Cond],
 }
 
+fn not(text: &str) -> String {
+    let is_name = text.chars().all(|character| character.is_alphanumeric() || character == '_');
+    if is_name { format!("!{text}") } else { format!("!({text})") }
+}
+
 impl Speaker<'_> {
     /// What a guard asks of one event type. The exemption of a first event goes without saying.
     pub fn plain(&self, cond: &Cond, kind: Kind) -> Cond {
@@ -55,7 +60,7 @@ impl Speaker<'_> {
             Cond::Any(parts) => parts.iter().map(|part| self.say(part)).collect::<Vec<_>>().join(" || "),
             Cond::Not(inner) => match &**inner {
                 Cond::Raised(flag) => self.register(*flag),
-                inner => format!("!({})", self.say(inner)),
+                inner => not(&self.say(inner)),
             },
             Cond::Raised(flag) => format!("!({})", self.register(*flag)),
             Cond::IsNull(value) => format!("is_null({})", self.value(value)),
@@ -63,7 +68,7 @@ impl Speaker<'_> {
             Cond::Less(lesser, greater) if self.is_previous(lesser) => format!("increasing({})", self.value(greater)),
             Cond::Less(lesser, _) => format!("decreasing({})", self.value(lesser)),
             Cond::Returns(function, _, true) => self.symbols.functions[*function].text.clone(),
-            Cond::Returns(function, _, false) => format!("!({})", self.symbols.functions[*function].text),
+            Cond::Returns(function, _, false) => not(&self.symbols.functions[*function].text),
             Cond::SameCount(..) | Cond::Fires(..) | Cond::Test(_) => "both sides of AND agree".to_owned(),
         }
     }

@@ -83,7 +83,9 @@ pub fn explain(Compiled { name, query, program, plan, cost, .. }: &Compiled<'_>)
 }
 
 fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Vec<(&'static str, String)> {
-    let size = |table: &Table| format!("{} states and {} moves", table.states.len(), table.moves.len());
+    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let size =
+        |table: &Table| format!("{} and {}", counted(table.states.len(), "state"), counted(table.moves.len(), "move"));
     let plan = match plan {
         Plan::Trellis(trellis) => {
             let direction = if trellis.is_forward { "forward from each start" } else { "back from the closing event" };
