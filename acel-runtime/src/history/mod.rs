@@ -215,6 +215,7 @@ pub trait Stage<Q: Query>: Clone {
     }
 
     /// The earliest position on which what an event's key remembers depends.
+    #[cfg_attr(not(feature = "checkpoint"), allow(dead_code))]
     fn key_horizon(&self, _: &Q::Lent<'_>, _: &Q::Parameters, _now: Time<Q>) -> Option<u64> {
         None
     }

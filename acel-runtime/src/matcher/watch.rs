@@ -12,6 +12,7 @@ pub type Holder = u32;
 
 /// Why a plan needs an event.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "checkpoint"), allow(dead_code))]
 pub struct Claim {
     pub holder: Holder,
     pub role: Role,
