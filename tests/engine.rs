@@ -152,6 +152,39 @@ mod limits {
         assert_eq!([push(5.5, 4), push(6.0, 4)], [Ok(0), Ok(1)]);
     }
 
+    /// Paths of up to 16 events need no walker, and storage of up to 32 entries has its own way to make room.
+    #[test]
+    fn fixed_storage_of_any_size_holds_a_window_of_that_size() {
+        #[derive(Event)]
+        struct Note {
+            key: String,
+            text: String,
+        }
+        acel! { query Runs<Note>(size: u64) { Note:+ PARTITION BY key WITHIN size EVENTS } }
+
+        fn agrees_with_the_heap<const N: usize>(keys: u8) {
+            let mut random = fastrand::Rng::with_seed(keys.into());
+            let (mut fixed, mut heap) = (Runs::fixed::<N>(N as u64), Runs::new(N as u64));
+            // A leak in the count of owned bytes would reach it.
+            fixed.set_limit(N * 100);
+            let texts = |m: RunsMatch<'_>| m.Note.iter().map(|note| note.text.as_str()).collect::<String>();
+            for position in 0..600 {
+                let note = Note { key: random.u8(..keys).to_string(), text: format!("{position} ") };
+                let (mut found, mut expected) = (Vec::new(), Vec::new());
+                fixed.push(&note).unwrap().for_each(|m| found.push(texts(m)));
+                heap.push(&note).unwrap().for_each(|m| expected.push(texts(m)));
+                assert_eq!(found, expected, "N = {N}, with {keys} keys");
+            }
+        }
+        for keys in [1, 3, 200] {
+            agrees_with_the_heap::<1>(keys);
+            agrees_with_the_heap::<16>(keys);
+            agrees_with_the_heap::<17>(keys);
+            agrees_with_the_heap::<32>(keys);
+            agrees_with_the_heap::<33>(keys);
+        }
+    }
+
     #[test]
     fn full_fixed_storage_still_reports_absences() {
         acel! { query Alone<Timed> { Timed ; NOT Timed PARTITION BY k WITHIN 5.0 } }

@@ -15,7 +15,8 @@
 //! | `drivers` | iterators, streams, reordering, files, checkpoints and clusters |
 //!
 //! Most of this is compiled again for each query. So inlining is only forced without debug
-//! assertions, `if const` keeps unused parts out, and cold code prefers loops to adaptors.
+//! assertions, `if const` keeps unused parts out, and cold code prefers loops to adaptors. On bare
+//! metal, large functions with several callers are left to the optimiser, which may be asked for small code.
 
 #![no_std]
 #![allow(missing_docs, reason = "most public items are there for generated code alone")]

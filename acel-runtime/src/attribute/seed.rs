@@ -33,3 +33,41 @@ impl Seed {
         hasher.finish() as u32
     }
 }
+
+/// Where a table keeps its seed.
+pub trait Secret: Copy {
+    const PUBLIC: Self;
+
+    fn keep(seed: Seed) -> Self;
+    fn seed(self) -> Seed;
+}
+
+impl Secret for Seed {
+    const PUBLIC: Self = Self::PUBLIC;
+
+    fn keep(seed: Seed) -> Self {
+        seed
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn seed(self) -> Seed {
+        self
+    }
+}
+
+/// Fixed storage always has the public seed, and spends no memory on it.
+#[derive(Clone, Copy)]
+pub struct Public;
+
+impl Secret for Public {
+    const PUBLIC: Self = Self;
+
+    fn keep(_: Seed) -> Self {
+        Self
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn seed(self) -> Seed {
+        Seed::PUBLIC
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::single::Single;
 use super::watch::Outlook;
+use crate::attribute::seed::Secret;
 use crate::history::Stage;
 use crate::memory::storage::Storage;
 use crate::plan::{Plan, Planned};
@@ -34,6 +35,6 @@ impl<Whole: Query, Q: Planned, S: Storage> Outlook<Whole> for Of<'_, Whole, Q, S
     }
 
     fn partition(&self, event: &Whole::Event) -> u32 {
-        self.single.seed.hash(|hasher| Q::route((self.lend)(event), hasher))
+        self.single.secret.seed().hash(|hasher| Q::route((self.lend)(event), hasher))
     }
 }

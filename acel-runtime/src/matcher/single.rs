@@ -5,7 +5,7 @@ use core::ops::ControlFlow;
 use super::core::Core;
 use super::watch::{Claim, Holder, Watch};
 use crate::Error;
-use crate::attribute::seed::Seed;
+use crate::attribute::seed::{Secret, Seed};
 use crate::history::{PAUSED, PAUSING, Reading, Stage, Trace, UNREAD};
 #[cfg(feature = "alloc")]
 use crate::matcher::progress::Progress;
@@ -22,7 +22,7 @@ const WORTH_FREEING: u64 = 1 << 20;
 pub struct Single<Q: Planned, S: Storage> {
     pub(super) plan: Q::Plan<S>,
     pub(super) stage: Q::Stage<S>,
-    pub(super) seed: Seed,
+    pub(super) secret: S::Secret,
     /// The key that was last found to have runs, and probably still has.
     live_key: usize,
 }
@@ -140,22 +140,22 @@ impl<Q: Planned, S: Storage> Single<Q, S> {
 
     fn empty_stage(&mut self) {
         self.stage = Stage::EMPTY;
-        self.stage.seed(self.seed);
+        self.stage.seed(self.secret.seed());
     }
 
     fn empty_plan(&mut self, budget: &mut Budget) {
         self.plan = Plan::EMPTY;
-        self.plan.seed(self.seed);
+        self.plan.seed(self.secret.seed());
         budget.keep_only(self.stage.bytes());
     }
 }
 
 impl<Q: Planned, S: Storage> Core<Q> for Single<Q, S> {
-    const EMPTY: Self = Self { plan: Plan::EMPTY, stage: Stage::EMPTY, seed: Seed::PUBLIC, live_key: 0 };
+    const EMPTY: Self = Self { plan: Plan::EMPTY, stage: Stage::EMPTY, secret: Secret::PUBLIC, live_key: 0 };
     const HOLDS_MATCHES_BACK: bool = Q::Plan::<S>::HOLDS_MATCHES_BACK;
 
     fn seed(&mut self, seed: Seed) {
-        self.seed = seed;
+        self.secret = Secret::keep(seed);
         self.plan.seed(seed);
         self.stage.seed(seed);
     }

@@ -5,7 +5,7 @@
 
 use super::budget::Budget;
 use super::headroom::Headroom;
-use super::storage::{Buffer, Storage, is_oversized};
+use super::storage::{Buffer, Storage, is_oversized, swap};
 use crate::Error;
 
 #[derive(Clone, Copy)]
@@ -108,7 +108,7 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
         }
         if !is_on_top {
             for offset in 0..segment.capacity as usize {
-                self.items.swap(segment.base as usize + offset, top + offset);
+                swap(&mut self.items, segment.base as usize + offset, top + offset);
             }
             segment.base = top as u32;
             self.leases.push(Lease { owner, base: segment.base });
@@ -120,12 +120,12 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
     /// segment that moves.
     pub fn lift(&mut self, segment: Segment, rebase: &mut dyn FnMut(Lease)) {
         let top = self.items.len() as u32;
-        lift(&mut self.leases, segment, top, &mut |a, b| self.items.swap(a as usize, b as usize), rebase);
+        lift(&mut self.leases, segment, top, &mut |a, b| swap(&mut self.items, a as usize, b as usize), rebase);
     }
 
     /// Closes the gaps. `renew` gets each lease with the base that it would have now.
     pub fn compact(&mut self, renew: &mut dyn FnMut(Lease, u32) -> Option<Renewal>) {
-        let (kept, top) = compact(&mut self.leases, &mut |a, b| self.items.swap(a as usize, b as usize), renew);
+        let (kept, top) = compact(&mut self.leases, &mut |a, b| swap(&mut self.items, a as usize, b as usize), renew);
         self.items.truncate(top as usize);
         self.leases.truncate(kept);
     }
@@ -137,6 +137,30 @@ impl<T: Clone + Default, S: Storage> Arena<T, S> {
             let _ = self.items.set_capacity(self.items.capacity().min(spare * self.items.len()), budget);
             let _ = self.leases.set_capacity(self.leases.capacity().min(spare * self.leases.len()), budget);
         }
+    }
+}
+
+/// On tiny storage segments have no leases and no gaps. Their owners keep them in order.
+impl<T: Clone + Default, S: Storage> Arena<T, S> {
+    /// Adds an item to a segment, for which there is room. All later segments move up by one.
+    pub fn widen(&mut self, segment: &mut Segment) {
+        self.items.push(T::default());
+        for index in (segment.end() + 1..self.items.len()).rev() {
+            swap(&mut self.items, index - 1, index);
+        }
+        segment.capacity += 1;
+    }
+
+    /// Moves the first items of a segment down to a place that no segment has.
+    pub fn lower(&mut self, segment: &mut Segment, to: Segment) {
+        for offset in 0..to.capacity {
+            swap(&mut self.items, (to.base + offset) as usize, (segment.base + offset) as usize);
+        }
+        *segment = to;
+    }
+
+    pub fn truncate(&mut self, top: u32) {
+        self.items.truncate(top as usize);
     }
 }
 

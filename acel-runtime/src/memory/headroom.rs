@@ -10,17 +10,17 @@ const TRIAL: u8 = 16;
 
 #[derive(Clone)]
 pub struct Headroom {
-    trial_left: u8,
+    collections_passed: u8,
 }
 
 impl Headroom {
-    pub const NEW: Self = Self { trial_left: TRIAL };
+    pub const NEW: Self = Self { collections_passed: 0 };
 
     /// Whether a table should grow that has this much `room` after a collection.
     pub fn is_short(&mut self, room: usize, ample: usize) -> bool {
-        let least = if self.trial_left > 0 { ample } else { ample / 3 };
+        let least = if self.collections_passed < TRIAL { ample } else { ample / 3 };
         let is_short = room < least;
-        self.trial_left = if is_short { TRIAL } else { self.trial_left.saturating_sub(1) };
+        self.collections_passed = if is_short { 0 } else { self.collections_passed.saturating_add(1) };
         is_short
     }
 }

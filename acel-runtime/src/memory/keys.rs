@@ -4,12 +4,12 @@ use core::marker::PhantomData;
 
 use crate::Error;
 use crate::attribute::lent::Lends;
-use crate::attribute::seed::Seed;
+use crate::attribute::seed::{Secret, Seed};
 use crate::attribute::value::Hasher;
 use crate::memory::Chains;
 use crate::memory::budget::Budget;
 use crate::memory::headroom::Headroom;
-use crate::memory::storage::{Buffer, SMALL, Storage, is_crowded, is_oversized};
+use crate::memory::storage::{Buffer, SMALL, Storage, is_crowded, is_oversized, swap};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those that
 /// are equal throughout a match.
@@ -173,11 +173,12 @@ struct Entry<K, V> {
     value: V,
 }
 
+/// On tiny storage it compares keys one by one, and leaves its index empty.
 #[derive(Clone)]
 pub struct Table<K: Clone, V: Clone, S: Storage> {
     entries: S::Buffer<Entry<K, V>>,
     index: Chains<S>,
-    seed: Seed,
+    secret: S::Secret,
     /// Where the last sweep stopped.
     hand: usize,
     /// Keys added since then. Sweeping twice as many keeps idle keys below the live ones.
@@ -186,13 +187,22 @@ pub struct Table<K: Clone, V: Clone, S: Storage> {
 }
 
 impl<K: Clone, V: Clone, S: Storage> Table<K, V, S> {
+    #[inline]
+    fn places(&self) -> usize {
+        if const { S::IS_TINY } { self.entries.capacity() } else { self.index.capacity() }
+    }
+
     fn remove(&mut self, slot: usize) {
         let last = self.entries.len() - 1;
-        self.index.unlink(self.entries[slot].hash, slot);
+        if const { !S::IS_TINY } {
+            self.index.unlink(self.entries[slot].hash, slot);
+        }
         if slot != last {
-            self.index.unlink(self.entries[last].hash, last);
-            self.index.link(self.entries[last].hash, slot);
-            self.entries.swap(slot, last);
+            if const { !S::IS_TINY } {
+                self.index.unlink(self.entries[last].hash, last);
+                self.index.link(self.entries[last].hash, slot);
+            }
+            swap(&mut self.entries, slot, last);
         }
         self.entries.pop();
     }
@@ -219,14 +229,14 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
     const EMPTY: Self = Self {
         entries: Buffer::EMPTY,
         index: Chains::EMPTY,
-        seed: Seed::PUBLIC,
+        secret: Secret::PUBLIC,
         hand: 0,
         added: 0,
         headroom: Headroom::NEW,
     };
 
     fn seed(&mut self, seed: Seed) {
-        self.seed = seed;
+        self.secret = Secret::keep(seed);
     }
 
     #[inline]
@@ -236,14 +246,17 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
 
     #[inline]
     fn capacity(&self) -> usize {
-        self.index.capacity()
+        self.places()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn find(&self, event: &E::Lent<'_>, hash: Option<u32>) -> Lookup {
+        if const { S::IS_TINY } {
+            return self.entries.iter().position(|entry| entry.key.is_of(event)).ok_or(0);
+        }
         let hash = match hash {
             Some(hash) => hash,
-            None => self.seed.hash(|hasher| K::hash(event, hasher)),
+            None => self.secret.seed().hash(|hasher| K::hash(event, hasher)),
         };
         let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
         self.index.find(hash, is_it).ok_or(hash)
@@ -273,13 +286,18 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
         budget.used += key.owned_bytes();
         // A cloned vector has no spare capacity, and grows here.
         self.entries.push(Entry { hash, key, value: V::VACANT });
-        self.index.link(hash, slot);
+        if const { !S::IS_TINY } {
+            self.index.link(hash, slot);
+        }
         self.added += 1;
         slot
     }
 
     fn reserve_for(&mut self, more: usize, budget: &mut Budget) -> Result<(), Error> {
         let len = self.entries.len();
+        if const { S::IS_TINY } {
+            return self.entries.reserve(len + more, budget);
+        }
         if len + more <= self.index.capacity() {
             return Ok(());
         }
@@ -288,9 +306,9 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
 
     fn sweep(&mut self, everything: bool, budget: &mut Budget, mut is_idle: impl FnMut(&mut V) -> bool) {
         let mut visits = self.entries.len();
-        if everything || (self.index.capacity() <= SMALL && visits == self.index.capacity()) {
+        if everything || (self.places() <= SMALL && visits == self.places()) {
             self.hand = 0;
-        } else if self.index.capacity() <= SMALL {
+        } else if self.places() <= SMALL {
             // Keys that come back would only be added again.
             return;
         } else {
@@ -322,13 +340,16 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
         let mut kept = 0;
         for slot in 0..self.entries.len() {
             if keep(&self.entries[slot].value) {
-                self.entries.swap(kept, slot);
+                swap(&mut self.entries, kept, slot);
                 kept += 1;
             } else {
                 budget.release(self.entries[slot].key.owned_bytes());
             }
         }
         self.entries.truncate(kept);
+        if const { S::IS_TINY } {
+            return;
+        }
         let capacity = self.index.capacity();
         let ample = if capacity < SMALL { 3 * kept } else { kept };
         let wanted = match S::CAPACITY {

@@ -24,6 +24,8 @@ pub struct Ring<T: Clone, S: Storage> {
 
 impl<T: Clone + Default, S: Storage> Ring<T, S> {
     pub const EMPTY: Self = Self { slots: Buffer::EMPTY, tail: 1, head: 1 };
+    /// For a ring that never gets an entry.
+    pub const UNUSED: Self = Self { slots: Buffer::EMPTY, tail: 0, head: 0 };
 
     #[inline]
     pub fn len(&self) -> usize {

@@ -8,6 +8,7 @@ use arrayvec::ArrayVec;
 
 use super::budget::Budget;
 use crate::Error;
+use crate::attribute::seed::{Public, Secret};
 
 /// Where a matcher keeps its state: [`Heap`] or [`Fixed`].
 pub trait Storage: Copy + 'static + sealed::Sealed {
@@ -17,7 +18,16 @@ pub trait Storage: Copy + 'static + sealed::Sealed {
     /// The capacity of every buffer, if they cannot grow.
     #[doc(hidden)]
     const CAPACITY: Option<usize>;
+
+    /// Whether all of a buffer can be searched or moved at little cost, so that the least code is best.
+    #[doc(hidden)]
+    const IS_TINY: bool = matches!(Self::CAPACITY, Some(..=TINY));
+
+    #[doc(hidden)]
+    type Secret: Secret;
 }
+
+const TINY: usize = 32;
 
 mod sealed {
     pub trait Sealed {}
@@ -38,6 +48,7 @@ pub struct Fixed<const N: usize>;
 #[cfg(feature = "alloc")]
 impl Storage for Heap {
     type Buffer<T: Clone> = Vec<T>;
+    type Secret = crate::attribute::seed::Seed;
     const CAPACITY: Option<usize> = None;
 }
 
@@ -45,11 +56,13 @@ impl Storage for Heap {
 #[cfg(not(feature = "alloc"))]
 impl Storage for Heap {
     type Buffer<T: Clone> = ArrayVec<T, 0>;
+    type Secret = Public;
     const CAPACITY: Option<usize> = Some(0);
 }
 
 impl<const N: usize> Storage for Fixed<N> {
     type Buffer<T: Clone> = ArrayVec<T, N>;
+    type Secret = Public;
     const CAPACITY: Option<usize> = Some(N);
 }
 
@@ -104,6 +117,21 @@ pub trait Buffer<T: Clone>: DerefMut<Target = [T]> + Clone {
 #[cold]
 fn grow(capacity: usize, total: usize, set_capacity: &mut dyn FnMut(usize) -> Result<(), Error>) -> Result<(), Error> {
     set_capacity(total.max(2 * capacity).max(4)).or_else(|_| set_capacity(total + total / 8))
+}
+
+/// Exchanges two items. `slice::swap` allows for an overlap, and so brings `memmove` into a firmware.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn swap<T>(items: &mut [T], a: usize, b: usize) {
+    if const { usize::BITS >= 64 } {
+        items.swap(a, b);
+    } else if a != b {
+        swap_distinct(items, a, b);
+    }
+}
+
+fn swap_distinct<T>(items: &mut [T], a: usize, b: usize) {
+    let (lower, upper) = items.split_at_mut(a.max(b));
+    core::mem::swap(&mut lower[a.min(b)], &mut upper[0]);
 }
 
 /// The entries of a table that is too small for its memory to matter.
@@ -164,6 +192,11 @@ impl<T: Clone, const N: usize> Buffer<T> for ArrayVec<T, N> {
     #[inline]
     fn capacity(&self) -> usize {
         N
+    }
+
+    #[inline]
+    fn reserve(&mut self, total: usize, budget: &mut Budget) -> Result<(), Error> {
+        self.set_capacity(total, budget)
     }
 
     fn set_capacity(&mut self, capacity: usize, _: &mut Budget) -> Result<(), Error> {

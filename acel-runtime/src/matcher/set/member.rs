@@ -5,6 +5,7 @@ use core::ops::ControlFlow;
 use super::tree::{Chore, Inspection, Members, Status};
 use super::{Attempt, Push, Rule, RuleSet, Step};
 use crate::Error;
+use crate::attribute::seed::Secret;
 use crate::history::{Reading, Role, Stage, Trace};
 use crate::matcher::core::Core;
 use crate::matcher::single::{Reserved, Single};
@@ -93,7 +94,7 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn prepare(&mut self, push: &mut Push<'_, '_, Q::Set>, role: Role, watch: &impl Watch) -> Result<(), Error> {
-        let (raw, tick, seed) = (Q::event(push.event), self.tick(&push.step), self.single.seed);
+        let (raw, tick, seed) = (Q::event(push.event), self.tick(&push.step), self.single.secret.seed());
         let hashes = push.hashes.as_mut();
         let mut event = Enriched { raw, derived: Q::underived(tick.at) };
         let mut reading = Reading::new(push.step.parameters, &mut event, tick, role);

@@ -47,7 +47,10 @@ pub struct Deadlines<Q: Logged, S: Storage> {
 }
 
 impl<Q: Logged, S: Storage> Deadlines<Q, S> {
-    pub const EMPTY: Self = Self { queue: Ring::EMPTY, open: 1, suspect: 0, attempts: 0 };
+    pub const EMPTY: Self = match Q::AWAITS {
+        Some(_) => Self { queue: Ring::EMPTY, open: 1, suspect: 0, attempts: 0 },
+        None => Self { queue: Ring::UNUSED, open: 0, suspect: 0, attempts: 0 },
+    };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&self, id: Id) -> &Deadline<Time<Q>> {

@@ -35,14 +35,18 @@ pub fn kept_at<Q: Logged>(entries: &[Record<Q>], place: Place) -> &Q::Data {
 /// An array whose length the macro chooses.
 pub trait Array<T>: Copy + AsRef<[T]> + AsMut<[T]> {
     const BLANK: Self;
+    const UNREAD: Self;
 }
 
 pub trait Blank: Copy {
     const BLANK: Self;
+    /// For a place that is written before it is read.
+    const UNREAD: Self = Self::BLANK;
 }
 
 impl<T: Blank, const N: usize> Array<T> for [T; N] {
     const BLANK: Self = [T::BLANK; N];
+    const UNREAD: Self = [T::UNREAD; N];
 }
 
 /// The way back into a state, at some moment.
@@ -69,6 +73,7 @@ impl Blank for Link {
 
 impl Blank for Slot {
     const BLANK: Self = Self { link: Link::BLANK, earliest_start: Place::MAX, since: Place::MAX };
+    const UNREAD: Self = Self { link: Link::BLANK, earliest_start: NOWHERE, since: NOWHERE };
 }
 
 impl Blank for u64 {
@@ -152,7 +157,7 @@ impl<Q: Logged> Log<Q> {
     }
 
     /// The floor at a moment: below the first entry that can still start a match.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(not(any(debug_assertions, target_os = "none")), inline(always))]
     pub fn floor_at(&self, entries: &[Record<Q>], cutoff: &Cutoff<Q::Window>) -> Place {
         // Skipping what no run holds takes no branch, and usually leaves nothing for the loop.
         let mut floor = self.floor;
@@ -216,7 +221,7 @@ impl<Q: Logged> Log<Q> {
     }
 
     /// Moves all runs over the entry at `place`. Which moves fire is a coin toss, so none is a branch.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(not(any(debug_assertions, target_os = "none")), inline(always))]
     pub fn step(&mut self, fired: Moves, place: Place) {
         let before = self.slots;
         let new = Slot { link: Link { newest: place, latest_start: place }, earliest_start: place, since: place };

@@ -29,6 +29,7 @@ pub mod log;
 mod prune;
 mod room;
 pub mod search;
+mod tiny;
 mod update;
 #[cfg(feature = "alloc")]
 mod waiting;
@@ -36,7 +37,7 @@ mod waiting;
 use core::ops::{ControlFlow, Range};
 
 use deadlines::Deadlines;
-use log::{Array, Link, Log, Place, Slot, Trail};
+use log::{Array, Link, Log, NOWHERE, Place, Slot, Trail};
 use search::walker::Walker;
 use search::{Candidate, Counters, Lister, Route, Run, Track};
 
@@ -229,20 +230,21 @@ struct Results<Q: Logged> {
 }
 
 impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
+    // On tiny storage all its bytes are zero, so a firmware needs no copy of it in flash.
     const EMPTY: Self = Self {
         keys: Map::EMPTY,
         arena: Arena::EMPTY,
         deadlines: Deadlines::EMPTY,
         consumed: 0,
-        upkeep: room::Upkeep::new(Q::Window::ORIGIN),
+        upkeep: room::Upkeep::new::<S>(Q::Window::ORIGIN),
         results: Results {
-            log: Log::EMPTY,
+            log: Log { slots: Array::UNREAD, ..Log::EMPTY },
             key: None,
             at: 0,
             roots: 0..0,
             current: None,
             unlisted: 0..0,
-            resume: Place::MAX,
+            resume: NOWHERE,
         },
         walker: Walker::EMPTY,
         counters: Counters::ZERO,

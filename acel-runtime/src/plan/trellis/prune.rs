@@ -5,7 +5,7 @@ use super::search::forward::Surviving;
 use super::search::walker::Walker;
 use super::search::{Candidate, Counters, Search};
 use super::{Logged, Starts};
-use crate::memory::storage::Storage;
+use crate::memory::storage::{Storage, swap};
 use crate::plan::table::{Moves, State, States};
 use crate::query::path::Record;
 use crate::query::window::Window;
@@ -18,7 +18,7 @@ pub fn drop_expired<Q: Logged>(log: &mut Log<Q>, entries: &mut [Record<Q>]) {
     }
     log.lower();
     for kept in 0..log.len as usize {
-        entries.swap(kept, kept + floor as usize);
+        swap(entries, kept, kept + floor as usize);
         for link in entries[kept].notes.links.as_mut() {
             link.lower(floor);
         }
@@ -48,7 +48,7 @@ pub fn drop_unreachable<Q: Logged>(log: &mut Log<Q>, entries: &mut [Record<Q>]) 
         let fired = notes.fired;
         log.step(fired, log.len + 1);
         if fired & Q::ALL.moves != 0 {
-            entries.swap(log.len as usize, index(place));
+            swap(entries, log.len as usize, index(place));
             log.len += 1;
         }
     }

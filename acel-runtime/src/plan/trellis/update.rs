@@ -146,7 +146,9 @@ impl<Q: Logged, S: Storage> Trellis<Q, S> {
             budget.used = (budget.used + Q::owned_bytes(&entry.data)).saturating_sub(Q::owned_bytes(&replaced.data));
         }
         *replaced = entry;
-        self.upkeep.spend(fired & Q::ALL.moves != 0);
+        if const { !S::IS_TINY } {
+            self.upkeep.spend(fired & Q::ALL.moves != 0);
+        }
         if const { Q::AWAITS.is_some() } && open != 0 {
             self.deadlines.add(key, place, tick);
         }

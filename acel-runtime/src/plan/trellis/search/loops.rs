@@ -83,6 +83,12 @@ impl<Q: Logged, S: Storage, V: Visit<Q>> Lister<Q> for Loops<'_, Q, S, V> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hand_over(&mut self, state: StateId, run: &Run<Q>) -> Option<ControlFlow<()>> {
-        if (run.depth as usize) < self.steps.as_ref().len() { None } else { Some(self.walk_on(state, run)) }
+        // No path is longer than its log.
+        let is_always_short = S::CAPACITY.is_some_and(|capacity| capacity <= self.steps.as_ref().len());
+        if is_always_short || (run.depth as usize) < self.steps.as_ref().len() {
+            None
+        } else {
+            Some(self.walk_on(state, run))
+        }
     }
 }

@@ -40,10 +40,18 @@ impl<Q: Logged> Frame<Q> {
     }
 }
 
+/// An `Option` whose `None` is zero, as all of an empty trellis is.
+#[derive(Clone)]
+#[repr(u8)]
+enum Bottom<Q: Logged> {
+    None,
+    Some(Frame<Q>),
+}
+
 /// No entry is on a path twice, so the stacks fit wherever the log does.
 #[derive(Clone)]
 pub struct Walker<Q: Logged, S: Storage> {
-    bottom: Option<Frame<Q>>,
+    bottom: Bottom<Q>,
     frames: S::Buffer<Frame<Q>>,
     steps: S::Buffer<Step>,
     /// The best path that [`rank`](Self::rank) has met.
@@ -51,7 +59,8 @@ pub struct Walker<Q: Logged, S: Storage> {
 }
 
 impl<Q: Logged, S: Storage> Walker<Q, S> {
-    pub const EMPTY: Self = Self { bottom: None, frames: Buffer::EMPTY, steps: Buffer::EMPTY, best: Buffer::EMPTY };
+    pub const EMPTY: Self =
+        Self { bottom: Bottom::None, frames: Buffer::EMPTY, steps: Buffer::EMPTY, best: Buffer::EMPTY };
 
     /// The path at which it stands.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -62,14 +71,14 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
     /// Ends the search where it stands.
     #[inline]
     pub fn clear(&mut self) {
-        self.bottom = None;
+        self.bottom = Bottom::None;
         self.frames.truncate(0);
     }
 
     #[inline]
     pub fn begin(&mut self, root: Candidate) {
         self.frames.truncate(0);
-        self.bottom = Some(Frame { run: Run::root(), state: None, scan: Scan::DONE, candidate: root });
+        self.bottom = Bottom::Some(Frame { run: Run::root(), state: None, scan: Scan::DONE, candidate: root });
     }
 
     /// Begins at the end of a path that others have found.
@@ -79,7 +88,7 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
         for step in steps {
             self.steps.push(*step);
         }
-        self.bottom = Some(Frame::new::<R>(search, state, run.clone()));
+        self.bottom = Bottom::Some(Frame::new::<R>(search, state, run.clone()));
     }
 
     /// Moves to the next complete path, and returns its aggregates. `admits` hears of each entry
@@ -90,7 +99,9 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
         mut admits: impl FnMut(usize, Place) -> bool,
     ) -> Option<Q::Partial> {
         loop {
-            let (([.., frame], _) | ([], Some(frame))) = (&mut *self.frames, &mut self.bottom) else { return None };
+            let (([.., frame], _) | ([], Bottom::Some(frame))) = (&mut *self.frames, &mut self.bottom) else {
+                return None;
+            };
             let depth = frame.run.depth as usize;
             let has_candidate = frame.refill::<R>(search).is_some();
             if !has_candidate || !admits(depth, frame.candidate.place) {
@@ -99,7 +110,7 @@ impl<Q: Logged, S: Storage> Walker<Q, S> {
                 }
                 match self.frames.pop() {
                     Some(frame) => R::leave(search, &frame.run),
-                    None => self.bottom = None,
+                    None => self.bottom = Bottom::None,
                 }
                 continue;
             }
