@@ -2,7 +2,7 @@
 # system but rustup's targets. To be sourced from this folder.
 
 debian=$PWD/target/debian
-debian_libraries=$debian/usr/lib/$(uname -m)-linux-gnu
+debian_libraries=$debian/usr/lib/$(uname -m)-linux-gnu:$debian/lib/$(uname -m)-linux-gnu
 
 # Unpacks packages, and those of their dependencies that the system lacks.
 unpack() (
@@ -28,6 +28,7 @@ has_target() {
 }
 
 # Defines `cargo`, the command for these targets, and the flags `cross` that it needs for them.
+# BUILD_STD=1 chooses Debian's toolchain even where rustup has the targets.
 find_cargo() {
     cargo=(cargo)
     cross=()

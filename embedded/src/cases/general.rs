@@ -23,7 +23,7 @@ pub const CASE: Case = Case {
     plan: &["general,"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Dose::new(), print),
-    query: program!(Dose<Fixed<24>> = Dose::fixed()),
+    query: program!(Dose<Fixed<24>> = const { Dose::fixed() }),
     by_hand: program!(ByHand = const { ByHand { spells: [Recent::EMPTY; PROBES] } }),
 };
 

@@ -22,7 +22,7 @@ pub const CASE: Case = Case {
     plan: &["greedy, with the runs"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Burst::new(), print),
-    query: program!(Burst<Fixed<30>> = Burst::fixed()),
+    query: program!(Burst<Fixed<30>> = const { Burst::fixed() }),
     by_hand: program!(ByHand = const { ByHand { bursts: [const { None }; PROBES] } }),
 };
 

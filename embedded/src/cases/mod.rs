@@ -39,7 +39,8 @@ pub static CASES: &[Case] = &[
     totals::CASE,
 ];
 
-/// A [`Program`] whose detector is a `static` that is filled at the start, as `StaticCell` does it.
+/// A [`Program`] whose detector is a `static` that is filled at the start.
+/// With `const { … }` it is copied from flash, as the value of any other `static` is.
 macro_rules! program {
     ($detector:ty = $new:expr) => {{
         #[inline(never)]

@@ -28,7 +28,7 @@ pub const CASE: Case = Case {
     plan: &["plans: 2", "Quenched, Scorched have one lookup"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Watch::new(), print),
-    query: program!(Watch<Fixed<12>> = Watch::fixed()),
+    query: program!(Watch<Fixed<12>> = const { Watch::fixed() }),
     by_hand: program!(ByHand = const { ByHand { hot: [Recent::EMPTY; PROBES], last: [None; PROBES] } }),
 };
 

@@ -21,7 +21,7 @@ pub const CASE: Case = Case {
     plan: &["scanner,"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Spell::new(), print),
-    query: program!(Spell<Fixed<37>> = Spell::fixed()),
+    query: program!(Spell<Fixed<37>> = const { Spell::fixed() }),
     by_hand: program!(ByHand = const { ByHand { spells: [const { None }; PROBES] } }),
 };
 

@@ -22,7 +22,7 @@ pub const CASE: Case = Case {
     plan: &["trellis of", "low"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Surge::new(), print),
-    query: program!(Surge<Fixed<12>> = Surge::fixed()),
+    query: program!(Surge<Fixed<12>> = const { Surge::fixed() }),
     by_hand: program!(ByHand = const { ByHand { probes: [Recent::EMPTY; PROBES] } }),
 };
 

@@ -230,7 +230,7 @@ struct Results<Q: Logged> {
 }
 
 impl<Q: Logged, S: Storage> Plan<Q> for Trellis<Q, S> {
-    // On tiny storage all its bytes are zero, so a firmware needs no copy of it in flash.
+    // On tiny storage and with no absence all its bytes are zero, so a firmware needs no copy of it in flash.
     const EMPTY: Self = Self {
         keys: Map::EMPTY,
         arena: Arena::EMPTY,
