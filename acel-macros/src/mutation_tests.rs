@@ -138,3 +138,22 @@ fn long_rust_that_is_flat_is_taken() {
         assert!(super::syntax::shallow(rust.parse().unwrap()).is_ok(), "{rust:.60}");
     }
 }
+
+#[test]
+fn the_event_type_is_not_self() {
+    for query in ["<Self> A", "query Q<Self::Event> { A }"] {
+        let code = expand(&query.parse().unwrap()).to_string();
+        assert!(code.contains("compile_error") && code.contains("in place of `Self`"), "{code}");
+    }
+}
+
+#[test]
+fn an_attribute_is_no_list_of_traits() {
+    let derived = |ty: &str| super::derive::expand(format!("struct S<'a> {{ x: {ty} }}").parse().unwrap());
+    for ty in ["i32 +", "Option<Debug + Send>", "Cow<'a, dyn Debug + Send>"] {
+        let code = derived(ty);
+        assert!(code.to_string().contains("a list of traits"), "{code}");
+        assert!(syn::parse2::<syn::File>(code).is_ok(), "{ty}");
+    }
+    assert!(!derived("Arc<dyn Debug + Send>").to_string().contains("compile_error"));
+}

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::{Attribute, Data, DeriveInput, Error, Fields, GenericParam, LitStr, Member, Result, Type};
 
 use super::exposure::{Entry, List, Source, ours};
-use super::types::{borrows, import_path, lent, optional, pointee};
+use super::types::{borrows, import_path, is_sum_of_bounds, lent, optional, pointee};
 use crate::syntax::type_name;
 
 /// A struct, or one variant of an enum.
@@ -69,11 +69,13 @@ impl Declared {
         lent(self.value_type()).map_or(self.value_type(), |(_, inner)| inner)
     }
 
-    fn check_borrowing(&self) -> Result<()> {
+    fn check_type(&self) -> Result<()> {
         let message = if self.is_time && borrows(&self.ty) {
             "a timestamp cannot borrow; expose a copy, as in `#[acel(at: u64 = *at)]` on the struct or variant"
         } else if borrows(self.read_type()) {
             "a matcher could not keep this: an attribute may only borrow as `&T` or `Cow<T>`, where `T` does not; put `#[acel(skip)]` on the field, or `#[acel(flatten)]` if its type derives `Event`"
+        } else if is_sum_of_bounds(self.read_type()) {
+            "this is a list of traits, and an attribute needs a type of known size; put it in a `Box` or an `Arc`"
         } else {
             return Ok(());
         };
@@ -172,7 +174,7 @@ fn shape(name: &Ident, path: TokenStream, fields: &Fields, attributes: &[Attribu
         fields.iter().try_for_each(|field| shape.add_field(field))?;
     }
     shape.add_list(List::read(attributes)?)?;
-    shape.attributes.iter().try_for_each(Declared::check_borrowing)?;
+    shape.attributes.iter().try_for_each(Declared::check_type)?;
     for (index, Declared { name, .. }) in shape.attributes.iter().enumerate() {
         if shape.attributes[..index].iter().any(|earlier| earlier.name.unraw() == name.unraw()) {
             return Err(Error::new(name.span(), format!("`{}` has two attributes called `{name}`", shape.name)));

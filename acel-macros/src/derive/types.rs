@@ -59,6 +59,17 @@ pub fn lent(ty: &Type) -> Option<(Lending, &Type)> {
     }
 }
 
+/// Whether it is spelt as `A + B`, which no `&` can be put before.
+pub fn is_sum_of_bounds(ty: &Type) -> bool {
+    match ty {
+        Type::TraitObject(syn::TypeTraitObject { bounds, .. }) | Type::ImplTrait(syn::TypeImplTrait { bounds, .. }) => {
+            bounds.len() > 1 || bounds.trailing_punct()
+        }
+        Type::FnPtr(syn::TypeFnPtr { output: syn::ReturnType::Type(_, output), .. }) => is_sum_of_bounds(output),
+        _ => false,
+    }
+}
+
 pub fn borrows(ty: &Type) -> bool {
     let mut forever = Forever::default();
     forever.visit_type_mut(&mut ty.clone());

@@ -102,6 +102,9 @@ fn event_path(cursor: &mut Cursor) -> Result<TokenStream> {
         TokenTree::Group(group) if group.delimiter() == Delimiter::None => group.stream(),
         token => token.into(),
     };
+    if cursor.at("Self") {
+        return Err(Error::new(span, "a query finds its event type by name, so write that in place of `Self`"));
+    }
     let mut tokens = cursor.until(|next| next.at(">"));
     if tokens.clone().into_iter().any(|token| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '<')) {
         tokens.extend(cursor.bump());
