@@ -133,6 +133,8 @@ fn long_rust_that_is_flat_is_taken() {
         format!("matches!(x, {}0)", "1..=2 | ".repeat(300)),
         format!("match x {{ {} }}", "1..=2 if x < y => f(|z| z), ".repeat(300)),
         format!("enum E {{ {} }}", "#[doc = \"\"] A = 1, B { x: Option<Map<u8, &'static str>> }, ".repeat(2000)),
+        format!("enum Flags {{ {} }}", "A = 1 << 5, ".repeat(64)),
+        format!("{}false", "0 <= x && 1 < y || ".repeat(300)),
         format!("{}pub", "#[doc = \"\"] ".repeat(2000)),
     ] {
         assert!(super::syntax::shallow(rust.parse().unwrap()).is_ok(), "{rust:.60}");

@@ -92,7 +92,16 @@ fn cost(tokens: TokenStream, budget: usize) -> std::result::Result<usize, Span> 
     while let Some(token) = tokens.next() {
         match &token {
             TokenTree::Ident(word) => item.add_word(&word.to_string()),
-            TokenTree::Literal(_) => item.follows_operand = true,
+            TokenTree::Literal(_) => {
+                // After a literal, `<` and `<<` open no list of types.
+                let is_angle = |next: &TokenTree| matches!(next, TokenTree::Punct(mark) if mark.as_char() == '<');
+                let angles = (0..2).filter(|_| tokens.next_if(is_angle).is_some()).count();
+                item.term += LINK * angles;
+                item.follows_operand = angles == 0;
+                if angles > 0 {
+                    tokens.next_if(|next| matches!(next, TokenTree::Punct(mark) if mark.as_char() == '='));
+                }
+            }
             TokenTree::Group(group) => {
                 let left = budget.checked_sub(EXPRESSION).ok_or(group.span_open())?;
                 item.greatest_group = item.greatest_group.max(EXPRESSION + cost(group.stream(), left)?);
