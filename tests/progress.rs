@@ -85,6 +85,11 @@ fn a_guard_on_an_earlier_event_is_tested() {
 }
 
 #[test]
+fn registers_are_spelt_as_in_the_query() {
+    waits!({ A ; B FILTER B[x > 1 || is_null(A.o)] WITHIN 9 } "A" => ["A at 0: waits for B where x > 1 || is_null(A.o)"],);
+}
+
+#[test]
 fn absences_wait_for_the_clock() {
     waits!({ A ; NOT B WITHIN 2 }
         "A C" => ["A at 0: waits for the end of its window, unless first comes B"],

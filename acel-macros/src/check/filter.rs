@@ -168,7 +168,10 @@ impl Checker<'_> {
         let mut flag =
             |is_wanted: bool, role: Role, purpose: String| is_wanted.then(|| self.register(Holds::Flag, role, purpose));
         let seen = flag(names.uses_previous, Role::Neighbour, format!("whether {text} has seen an event"));
-        let failed = flag(is_optional, Role::Failure(text.clone()), format!("whether {text} has failed"));
+        let failed = flag(is_optional, Role::Other, format!("whether {text} has failed"));
+        if let Some(failed) = failed {
+            self.symbols.registers[failed].spelling = Some(text);
+        }
         Test { variable: variable.text.clone(), logic, memories: names.memories, running: names.running, seen, failed }
     }
 
@@ -205,11 +208,14 @@ impl Checker<'_> {
         if let Some(memory) = memories.iter().find(is_it) {
             return memory.register;
         }
+        let name = &attribute.text;
+        let spelling = if role == Role::Neighbour { format!("prev({name})") } else { format!("{variable}.{name}") };
         let register = self.register(
             Holds::Value(ty.clone()),
             role,
             format!("the last {variable}.{}, for {test}", attribute.text),
         );
+        self.symbols.registers[register].spelling = Some(spelling);
         memories.push(Memory { variable: variable.to_owned(), attribute: attribute.text.clone(), register });
         register
     }

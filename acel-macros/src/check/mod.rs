@@ -207,7 +207,7 @@ impl Checker<'_> {
     }
 
     fn register(&mut self, holds: Holds, role: Role, purpose: String) -> RegisterId {
-        self.symbols.registers.push(Register { holds, role, purpose, nullable: true });
+        self.symbols.registers.push(Register { holds, role, purpose, spelling: None, nullable: true });
         self.symbols.registers.len() - 1
     }
 }

@@ -186,6 +186,8 @@ pub struct Register {
     pub role: Role,
     /// What it is for, in the user's terms.
     pub purpose: String,
+    /// The attribute that it remembers, or the test whose failure it notes, as the query spells it.
+    pub spelling: Option<String>,
     pub nullable: bool,
 }
 
@@ -200,8 +202,6 @@ pub enum Role {
     /// Remembers the previous event, for a test that the first event always passes.
     Neighbour,
     Aggregate(AggregateId),
-    /// Whether the test with this text has failed.
-    Failure(String),
     Other,
 }
 

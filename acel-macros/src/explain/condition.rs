@@ -37,14 +37,15 @@ impl Speaker<'_> {
         }
     }
 
-    /// A disjunction with no part twice.
+    /// A disjunction with no part that another makes needless.
     pub fn any_of(mut parts: Vec<Cond>) -> Cond {
         let all = BTreeSet::from_iter(parts.clone());
         if parts.iter().any(|part| all.contains(&part.clone().negated())) {
             return Cond::TRUE;
         }
         let mut met = BTreeSet::new();
-        parts.retain(|part| met.insert(part.clone()));
+        let is_narrower = |part: &Cond| matches!(part, Cond::All(terms) if terms.iter().any(|term| all.contains(term)));
+        parts.retain(|part| !is_narrower(part) && met.insert(part.clone()));
         Cond::any(parts)
     }
 
@@ -81,10 +82,9 @@ impl Speaker<'_> {
         }
     }
 
-    /// For the flag of a test under an `OR`, that test.
     fn register(&self, id: usize) -> String {
         let register = &self.symbols.registers[id];
-        if let Role::Failure(test) = &register.role { test.clone() } else { register.purpose.clone() }
+        register.spelling.as_ref().unwrap_or(&register.purpose).clone()
     }
 
     fn value(&self, value: &Value) -> String {
