@@ -77,6 +77,14 @@ fn only_what_is_kept_is_cloned() {
 }
 
 #[test]
+fn greedy_runs_share_their_copy_of_an_event() {
+    let events = stream(20);
+    // Up to twenty runs take each event. One copy is for a new start, and one for all the others.
+    let calls = steady!(events, _:{20,} AS X WITHIN 50 EVENTS SELECT GREEDY CONSUME);
+    assert!(calls <= 2 * (events.len() / 2) as u64, "{calls}");
+}
+
+#[test]
 fn fixed_storage_never_allocates() {
     acel! { query Rising<Ev> { PROJECT B[x] (PROJECT B (A ; B+ ; C FILTER B[increasing(x)])) PARTITION BY id WITHIN 20 EVENTS } }
     let events = stream(5);

@@ -181,3 +181,39 @@ fn six_steps_come_in_any_order() {
     assert_eq!(matches_of!(), [6, 7]);
     assert_eq!(matches_of!(SELECT GREEDY CONSUME), [6]);
 }
+
+#[test]
+fn runs_keep_a_shared_text_when_the_first_to_take_it_is_gone() {
+    #[derive(acel::Event)]
+    struct Line {
+        k: u32,
+        x: u32,
+        text: String,
+    }
+    let (mut random, text) = (fastrand::Rng::with_seed(7), |at: u64| format!("line {at:05}"));
+    let lines: Vec<_> =
+        (0..20_000).map(|at| Line { k: random.u32(..2), x: random.u32(..10), text: text(at) }).collect();
+    macro_rules! check_on {
+        ($matcher:expr) => {{
+            let (mut query, mut matches) = ($matcher, 0);
+            for line in &lines {
+                query.push(line).unwrap().for_each(|m| {
+                    assert!(m.all.iter().all(|line| *line.text == text(line.position())));
+                    assert_eq!(*m.S.greatest, text(m.end()));
+                    matches += 1;
+                });
+            }
+            assert!(matches > 100, "{matches}");
+        }};
+    }
+    macro_rules! check {
+        ($($query:tt)*) => {{
+            acel! { query Lines<Line> { AGG S[greatest <- max(all.text)] $($query)* } }
+            check_on!(Lines::new());
+            check_on!(Lines::fixed::<512>());
+        }};
+    }
+    check!((Line:{6,} AS all FILTER all[x > 0]) PARTITION BY k WITHIN 20 EVENTS SELECT GREEDY CONSUME);
+    check!(((Line AS a ; (Line AS b){3}) AS all FILTER b[x > a.x]) PARTITION BY k WITHIN 12 EVENTS SELECT GREEDY);
+    check!(((Line AS a : (Line AS b):+) AS all FILTER b[x >= a.x]) PARTITION BY k WITHIN 15 EVENTS SELECT GREEDY);
+}
