@@ -13,6 +13,7 @@
 //! A collection looks up the key of every entry, so it waits until the journal has doubled, or a few
 //! samples are of no more use.
 
+use std::boxed::Box;
 use std::vec::Vec;
 
 use super::survey::{Entry, Survey};
@@ -106,12 +107,14 @@ impl<E> Journal<E> {
         let Some(survey) = Survey::now(engine) else { return };
         let (uses, mut taken) = (survey.uses(&self.entries), 0);
         self.entries.retain_mut(|entry| {
-            let mut standing = entry.standing(&mut &uses[taken..]);
-            let (first, more) = (standing.next(), standing.collect());
+            let own_uses = &uses[taken..];
             taken += 1 + entry.more.len();
-            self.owned = self.owned.saturating_sub(size_of_val(&*entry.more));
-            entry.more = more;
-            self.owned += size_of_val(&*entry.more);
+            let first = entry.standing(&mut &*own_uses).next();
+            if !entry.more.is_empty() {
+                let more: Box<[Claim]> = entry.standing(&mut &*own_uses).skip(1).collect();
+                self.owned = self.owned.saturating_sub(size_of_val(&*entry.more)) + size_of_val(&*more);
+                entry.more = more;
+            }
             match first {
                 Some(first) => entry.first = first,
                 None => self.owned = self.owned.saturating_sub(entry.bytes::<Q>()),
