@@ -28,5 +28,7 @@ properties! { fixed "plan: scanner":
     two_events_back { _ AS p : _ : _ AS q FILTER q[x > p.x] PARTITION BY k SELECT GREEDY CONSUME FOR 2 }
     a_match_waits_behind_a_longer_one { ((A OR B) : _ : _ : D) OR (A OR C):{1,2} LAZY GAP 2 SELECT GREEDY CONSUME FOR 0 }
     counted { AGG M[n <- count(X)] ((A OR B OR C):+ AS X) FILTER M[n >= 3] SELECT GREEDY CONSUME }
+    more_rounds_than_a_list_has_runs { _:{9,} : A? SELECT GREEDY CONSUME }
+    a_later_start_may_still_win { (A OR B):{2} : C SELECT GREEDY CONSUME }
     orders_in_a_row { PERMUTE((A OR C) : B) SELECT GREEDY CONSUME }
 }

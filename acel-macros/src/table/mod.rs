@@ -22,7 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use anchor::Anchor;
 pub use determinise::determinise;
-pub use machine::Machine;
+pub use machine::{Arc, Machine};
 pub use run::{Lengths, collapse};
 pub use unfold::{unfold, unfold_in_order};
 

@@ -1,11 +1,15 @@
 //! Works out every list of runs that a greedy query can have, and what each event does to it.
 
+mod dominance;
+
 use std::collections::BTreeMap;
+
+use dominance::Dominance;
 
 use crate::automaton::{Cond, FINAL, INITIAL, Op, Program, State};
 use crate::check::Query;
 use crate::schema::Kind;
-use crate::table::{Machine, unfold_in_order};
+use crate::table::{Arc, Machine, unfold_in_order};
 
 /// A shape's tests and matches are bits of a byte.
 pub const MOST_RUNS: usize = 8;
@@ -62,11 +66,12 @@ pub fn scanner(query: &Query<'_>, program: &Program) -> Option<Scanner> {
         }
     }
 
+    let dominance = Dominance::of(&machine, &classes, clauses.gap.is_some());
     let mut scanner = Scanner { machine, shapes: vec![Vec::new()], turns: Vec::new(), table: Vec::new() };
     let (mut shapes, mut turns) = (BTreeMap::from([(Vec::new(), 0)]), BTreeMap::new());
     while let Some(shape) = scanner.shapes.get(scanner.table.len() / classes.len()).cloned() {
         for class in &classes {
-            let runs = step(&scanner.machine, &shape, class);
+            let runs = step(&scanner.machine, &dominance, &shape, class);
             if runs.len() > MOST_RUNS || scanner.table.len() >= MOST_CELLS {
                 return None;
             }
@@ -106,20 +111,24 @@ fn holds(guard: &Cond, outcomes: usize) -> bool {
     }
 }
 
+fn firing<'m>(machine: &'m Machine, from: State, class: &Class) -> impl Iterator<Item = &'m Arc> {
+    machine
+        .arcs
+        .iter()
+        .filter(move |arc| arc.from == from && arc.kind == class.kind && holds(&arc.guard, class.outcomes))
+}
+
 /// One step of the Pike machine. The first run to accept ends all that come after it.
-fn step(machine: &Machine, shape: &[State], class: &Class) -> Vec<Run> {
+fn step(machine: &Machine, dominance: &Dominance, shape: &[State], class: &Class) -> Vec<Run> {
     let old = shape.iter().enumerate().map(|(place, &state)| (Some(place), state));
-    let mut runs = Vec::<Run>::new();
+    let (mut runs, mut moves) = (Vec::<Run>::new(), Vec::<&Arc>::new());
     for (source, from) in old.chain((!class.is_paused).then_some((None, INITIAL))) {
         if from == FINAL {
             runs.push(Run { state: FINAL, source, label: 0 });
         }
-        for arc in machine
-            .arcs
-            .iter()
-            .filter(|arc| arc.from == from && arc.kind == class.kind && holds(&arc.guard, class.outcomes))
-        {
-            if arc.to == FINAL || runs.iter().all(|run| run.state != arc.to) {
+        for arc in firing(machine, from, class) {
+            if !moves.iter().any(|better| dominance.shadows(better, arc)) {
+                moves.push(arc);
                 runs.push(Run { state: arc.to, source, label: arc.label });
             }
             if arc.to == FINAL {
