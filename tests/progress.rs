@@ -64,6 +64,7 @@ fn what_has_ended_is_not_shown() {
     waits!({ A ; B WITHIN 2 } "A D" => ["A at 0: waits for B"], "A D D D" => [],);
     waits!({ A : B } "A" => ["A at 0: waits for B, as the next event"], "A D" => [],);
     waits!({ A ; B CONSUME } "A B" => [], "A B A" => ["A at 2: waits for B"],);
+    waits!({ A ; B SELECT GREEDY CONSUME } "A C" => ["A at 0: waits for B"], "A B" => [],);
     waits!({ A ; B SELECT NEXT } "A C" => ["A at 0: waits for B"], "A B" => [],);
     waits!({ (A : B ; C) AS X FILTER X[same(k)] } "A" => ["A AS X at 0: waits for B AS X, as the next event"], "A A'" => [],);
     waits!({ A ; NOT (C FILTER C[x > 1]) ; B }
@@ -219,5 +220,6 @@ agree! {
     the_next_higher { A ; B FILTER B[x > A.x] WITHIN 9 SELECT NEXT }
     the_last_of_a_loop { A ; B+ ; C WITHIN 5 SELECT LAST }
     a_scanner { (A OR B):{2,} : C? PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
+    a_scanner_that_waits { A{2,} PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
     greedy_cohorts { A ; B+ ; C WITHIN 9 SELECT GREEDY }
 }

@@ -16,6 +16,8 @@ properties! { fixed "plan: greedy":
     running_sums { (A OR B OR C)+ AS X ; D FILTER X[RUNNING sum(X.x) < 9] WITHIN 9 EVENTS SELECT GREEDY CONSUME }
     several_deadlines { (A ; B WITHIN 3 EVENTS)+ ; NOT D FOR 1 ; NEXT(C) WITHIN 12 GAP 4 SELECT GREEDY }
     a_later_deadline_is_kept { A+ LAZY ; C GAP 2 SELECT GREEDY CONSUME }
+    failures_and_then_a_success { (A OR B){2,} ; C GAP 3 SELECT GREEDY CONSUME }
+    a_later_start_has_a_later_gap { A ; B GAP 2 SELECT GREEDY CONSUME }
     starts_with_a_skip { NEXT(A) ; NOT C ; B WITHIN 6 EVENTS SELECT GREEDY }
     orders { PERMUTE(A ; B ; _ AS X) FILTER X[x > A.x || is_null(A.x)] WITHIN 6 EVENTS SELECT GREEDY }
 }
@@ -30,5 +32,9 @@ properties! { fixed "plan: scanner":
     counted { AGG M[n <- count(X)] ((A OR B OR C):+ AS X) FILTER M[n >= 3] SELECT GREEDY CONSUME }
     more_rounds_than_a_list_has_runs { _:{9,} : A? SELECT GREEDY CONSUME }
     a_later_start_may_still_win { (A OR B):{2} : C SELECT GREEDY CONSUME }
+    sessions_of_some_events { (A OR B)+ AS X FILTER X[x > 0] PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
+    failures_among_other_events { A{2,} GAP 4 SELECT GREEDY CONSUME FOR 2 }
+    a_wait_that_an_event_can_end { A ; NOT D ; B+ SELECT GREEDY CONSUME }
+    a_wait_after_neighbours { A : B ; C FILTER B[x > A.x] SELECT GREEDY CONSUME }
     orders_in_a_row { PERMUTE((A OR C) : B) SELECT GREEDY CONSUME }
 }

@@ -22,12 +22,21 @@ impl Emitter<'_> {
         let state =
             |&state: &State| if state == FINAL { quote!(#rt::ACCEPT) } else { number(state).into_token_stream() };
         let states = scanner.shapes.iter().map(|shape| shape.iter().map(state).collect::<Vec<_>>());
+        let waiting = match scanner.turns.iter().position(|turn| turn.waits).map(number) {
+            Some(turn) => quote!(#rt::Some(#turn)),
+            None => quote!(#rt::None),
+        };
+        let (event, is_noticed) = (self.enriched(), self.is_kind(&scanner.noticed));
         quote! {
             impl #rt::Scanning for #marker {
                 const SHAPES: &'static [#rt::Shape] = &[#(#shapes),*];
                 const TURNS: &'static [#rt::Turn] = &[#(#turns),*];
                 const TABLE: &'static [u16] = &[#(#table),*];
                 const STATES: &'static [&'static [u32]] = &[#(&[#(#states),*]),*];
+                const WAITING: #rt::Option<u16> = #waiting;
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn is_noticed(event: &#event) -> bool { #is_noticed }
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn class<'a>(
@@ -42,7 +51,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn turn(&self, Turn { next, runs, settled }: &Turn) -> TokenStream {
+    fn turn(&self, Turn { next, runs, settled, .. }: &Turn) -> TokenStream {
         let rt = &self.rt;
         let padded = || (0..MOST_RUNS).map(|run| runs.get(run));
         let sources = padded().map(|run| number(run.and_then(|run| run.source).unwrap_or(u8::MAX.into())));

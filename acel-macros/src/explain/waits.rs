@@ -57,9 +57,15 @@ fn in_table(table: &Table, state: Option<StateId>) -> Wait {
 }
 
 fn in_machine(machine: &Machine, state: State) -> Wait {
-    let arcs = machine.arcs.iter().filter(|arc| arc.from == state);
-    let ways = arcs.map(|arc| Way { kind: arc.kind, label: arc.label, cond: arc.guard.clone() });
-    Wait { ways: ways.collect(), ..Wait::default() }
+    let mut wait = Wait::default();
+    for arc in machine.arcs.iter().filter(|arc| arc.from == state) {
+        if arc.stays() {
+            wait.passes.entry(arc.kind).or_default().push(arc.guard.clone());
+        } else {
+            wait.ways.push(Way { kind: arc.kind, label: arc.label, cond: arc.guard.clone() });
+        }
+    }
+    wait
 }
 
 fn in_program(program: &Program, state: State) -> Wait {

@@ -1,4 +1,7 @@
 //! Works out every list of runs that a greedy query can have, and what each event does to it.
+//!
+//! The runs of a key share one past and one `GAP`. So an event must be taken by all that outlive it, or
+//! else leave them all waiting. A query in which some take it and some wait has no scanner.
 
 mod dominance;
 
@@ -6,7 +9,7 @@ use std::collections::BTreeMap;
 
 use dominance::Dominance;
 
-use crate::automaton::{Cond, FINAL, INITIAL, Op, Program, State};
+use crate::automaton::{Cond, FINAL, INITIAL, Kinds, Op, Program, State};
 use crate::check::Query;
 use crate::schema::Kind;
 use crate::table::{Arc, Machine, unfold_in_order};
@@ -23,14 +26,18 @@ pub struct Scanner {
     pub turns: Vec<Turn>,
     /// For each shape and each class of event, an index into `turns`.
     pub table: Vec<usize>,
+    /// The event types that can start, move or end a run.
+    pub noticed: Kinds,
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Turn {
     pub next: usize,
     pub runs: Vec<Run>,
     /// The first so many runs are matches that nothing can replace.
     pub settled: usize,
+    /// Whether all runs only wait. The other fields then say nothing.
+    pub waits: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +45,7 @@ pub struct Run {
     pub state: State,
     /// Its place in the list before, unless it has just started.
     pub source: Option<usize>,
-    /// 0 for a match that only waits.
+    /// 0 if it only waits.
     pub label: usize,
 }
 
@@ -51,12 +58,14 @@ struct Class {
 
 pub fn scanner(query: &Query<'_>, program: &Program) -> Option<Scanner> {
     let clauses = &query.clauses;
-    let holds_every_event = program.edges.iter().all(|edge| program.actions[edge.action].label != 0);
+    let holds_every_event =
+        program.edges.iter().all(|edge| program.actions[edge.action].label != 0 || program.stays(edge));
     if !clauses.consume || clauses.until.is_some() || clauses.window.is_some() || !holds_every_event {
         return None;
     }
     let machine = unfold_in_order(&query.symbols, &without_gap(query, program)?)?;
-    if machine.is_guarded() || machine.tests.len() > MOST_TESTS {
+    let hides_a_step = machine.arcs.iter().any(|arc| arc.label == 0 && !arc.stays());
+    if hides_a_step || machine.is_guarded() || machine.tests.len() > MOST_TESTS {
         return None;
     }
     let mut classes = Vec::new();
@@ -67,7 +76,8 @@ pub fn scanner(query: &Query<'_>, program: &Program) -> Option<Scanner> {
     }
 
     let dominance = Dominance::of(&machine, &classes, clauses.gap.is_some());
-    let mut scanner = Scanner { machine, shapes: vec![Vec::new()], turns: Vec::new(), table: Vec::new() };
+    let mut scanner =
+        Scanner { machine, shapes: vec![Vec::new()], turns: Vec::new(), table: Vec::new(), noticed: Kinds::new() };
     let (mut shapes, mut turns) = (BTreeMap::from([(Vec::new(), 0)]), BTreeMap::new());
     while let Some(shape) = scanner.shapes.get(scanner.table.len() / classes.len()).cloned() {
         for class in &classes {
@@ -75,12 +85,26 @@ pub fn scanner(query: &Query<'_>, program: &Program) -> Option<Scanner> {
             if runs.len() > MOST_RUNS || scanner.table.len() >= MOST_CELLS {
                 return None;
             }
-            let settled = runs.iter().take_while(|run| run.state == FINAL).count();
-            let next = number(&mut shapes, &mut scanner.shapes, runs[settled..].iter().map(|run| run.state).collect());
-            scanner.table.push(number(&mut turns, &mut scanner.turns, Turn { next, runs, settled }));
+            let is_unchanged = all_wait(&shape, &runs);
+            let turn = if is_unchanged && !shape.is_empty() {
+                Turn { waits: true, ..Turn::default() }
+            } else if runs.iter().any(|run| run.state != FINAL && run.label == 0) {
+                return None;
+            } else {
+                let settled = runs.iter().take_while(|run| run.state == FINAL).count();
+                let next_shape = runs[settled..].iter().map(|run| run.state).collect();
+                Turn { next: number(&mut shapes, &mut scanner.shapes, next_shape), runs, settled, waits: false }
+            };
+            scanner.noticed.extend((!is_unchanged).then_some(class.kind));
+            scanner.table.push(number(&mut turns, &mut scanner.turns, turn));
         }
     }
     Some(scanner)
+}
+
+fn all_wait(shape: &[State], runs: &[Run]) -> bool {
+    let waiting = shape.iter().enumerate().map(|(place, &state)| Run { state, source: Some(place), label: 0 });
+    runs.iter().cloned().eq(waiting)
 }
 
 fn number<T: Clone + Ord>(numbers: &mut BTreeMap<T, usize>, all: &mut Vec<T>, one: T) -> usize {

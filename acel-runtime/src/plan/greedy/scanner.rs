@@ -1,7 +1,7 @@
 //! A greedy query whose lists of runs the compiler has worked out, as that of a lexer does.
 //!
-//! It needs `:` throughout, `CONSUME` and no window. Each possible list is then a *shape*, and an event
-//! takes a key from one shape to the next by a lookup in a table. For `A:{2,}`:
+//! It needs `CONSUME` and no window. Each possible list is then a *shape*, and an event takes a key from
+//! one shape to the next by a lookup in a table. For `A:{2,}`:
 //!
 //! ```text
 //! shape                     on A                                       on anything else
@@ -11,7 +11,8 @@
 //! ```
 //!
 //! An event is written once, with the number of its turn. A match is read backwards: each turn says
-//! which run of the list before it a run came from, and under which label.
+//! which run of the list before it a run came from, and under which label. An event that leaves all runs
+//! waiting is not written.
 
 use super::Waking;
 use super::alarms::Alarms;
@@ -59,6 +60,11 @@ pub trait Scanning: Waking {
     const TABLE: &'static [u16];
     /// For each shape, the states of its runs.
     const STATES: &'static [&'static [u32]];
+    /// The turn in which all runs wait, if there is one. It has no runs, so that it needs no room.
+    const WAITING: Option<u16>;
+
+    /// Whether an event of this type can start, move or end a run.
+    fn is_noticed(event: &Enriched<'_, '_, Self>) -> bool;
 
     /// An event's type, the outcome of these tests and of those on itself, and whether it may start
     /// a run, as one number. `recent(1)` is its key's event before it.
@@ -217,8 +223,8 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sift(_: &Arrival<'_, '_, Q>) -> Option<()> {
-        Some(())
+    fn sift(arrival: &Arrival<'_, '_, Q>) -> Option<()> {
+        Q::is_noticed(arrival.event).then_some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -280,7 +286,10 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit(&mut self, draft: Draft, arrival: &Arrival<'_, '_, Q>, budget: &mut Budget) -> bool {
         let Arrival { parameters, event, tick, .. } = arrival;
-        self.advance(parameters, tick, budget);
+        let any = self.advance(parameters, tick, budget);
+        if Q::WAITING == Some(draft.turn) {
+            return any;
+        }
         let turn = Self::turn(draft.turn);
         let is_kept = (turn.next != 0) | (turn.settled > 0);
         // Whether an event is kept is a coin toss, so it is written anyway if that is cheap.
@@ -365,7 +374,7 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
     #[inline]
     fn is_inert(&self, draft: &Draft, arrival: &Arrival<'_, '_, Q>) -> bool {
         let had_runs = self.key_at(draft.lookup, arrival.parameters, &arrival.tick.cutoff).shape != 0;
-        !had_runs && Self::nodes_needed(Self::turn(draft.turn)) == 0
+        Q::WAITING == Some(draft.turn) || (!had_runs && Self::nodes_needed(Self::turn(draft.turn)) == 0)
     }
 
     #[cfg(feature = "alloc")]
