@@ -1,4 +1,4 @@
-//! The transition function, for the general plan and for totals.
+//! The transition function, for the general plan, the greedy plan and totals.
 
 use std::collections::BTreeSet;
 
@@ -11,6 +11,9 @@ use crate::automaton::{Action, Cond, FINAL, Kinds, Label, Registers, State, same
 use crate::check::{Holds, RegisterId, Value};
 use crate::plan::{Plan, ranks_next};
 use crate::syntax::Strategy;
+
+/// A greedy push is a quarter faster with the transitions inside it, but they are then there twice.
+const MOST_INLINED_EDGES: usize = 16;
 
 /// Event types past the 63rd share a bit, which only costs them a look.
 fn bits(kinds: impl IntoIterator<Item = usize>) -> u64 {
@@ -78,6 +81,12 @@ impl Emitter<'_> {
         let (identity, outputs) = (self.register_identity(&registers), self.output_identity());
         let register_bytes = self.weigher(&quote!(register_bytes), &quote!(__AcelRegisters), &registers);
         let value_bytes = self.weigher(&quote!(value_bytes), &quote!(__AcelValues), &self.values());
+        let step_inlining = match self.plan {
+            Plan::Greedy(_) if program.edges.len() <= MOST_INLINED_EDGES => {
+                quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+            }
+            _ => quote!(#[inline]),
+        };
         quote! {
             #(#declarations)*
             #(#actions)*
@@ -103,7 +112,7 @@ impl Emitter<'_> {
                 #[inline]
                 fn has_values(label: u16) -> bool { #has_values }
 
-                #[inline]
+                #step_inlining
                 fn step(
                     #arguments,
                     state: u32,
