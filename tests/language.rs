@@ -145,6 +145,27 @@ mod predicates {
         })*};
     }
 
+    #[test]
+    fn an_expression_may_begin_with_a_block() {
+        agree! {
+            [match x { 0 => 9, _ => x } > 2] == [x == 0 || x > 2];
+            [if x > 1 { x } else { 0 } - 2 == 0] == [x == 2];
+            [{ x } * 2 > 2] == [x > 1];
+        }
+
+        #[derive(Event)]
+        #[acel(code: Option<u8> = if *is_known { Some(*raw) } else { None } as Option<u8>)]
+        struct Reading {
+            is_known: bool,
+            raw: u8,
+        }
+        acel! { query Pair<Reading>(n: u64) { Reading{2} FILTER Reading[code == 7] WITHIN { n } + 1 EVENTS } }
+        let mut query = Pair::new(1);
+        let counts =
+            [true, true, false, true].map(|is_known| query.push(&Reading { is_known, raw: 7 }).unwrap().count());
+        assert_eq!(counts, [0, 1, 0, 0]);
+    }
+
     struct Limits {
         x: i32,
     }

@@ -65,7 +65,7 @@ impl Declared {
             (true, false, true) => {
                 quote!(let value: &#ty = #reference #expression; ::core::option::Option::as_ref(value))
             }
-            (true, false, false) => quote!(#expression),
+            (true, false, false) => quote!(let value: #ty = #expression; value),
         }
     }
 }

@@ -163,7 +163,8 @@ impl<'a> Emitter<'a> {
     pub(super) fn expression(function: &Function) -> TokenStream {
         let (names, indices): (Vec<_>, Vec<_>) =
             function.parameters.iter().map(|(name, index)| (name, syn::Index::from(*index))).unzip();
-        let body = &function.body;
+        // As a statement, one that begins with a block gets the brackets that keep it whole.
+        let body = syn::Stmt::Expr(function.body.clone(), None);
         quote!(#(let #names = &__acel_parameters.#indices;)* #body)
     }
 
