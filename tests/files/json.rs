@@ -122,3 +122,10 @@ fn what_serde_json_reads_is_read_the_same() {
     let deep = format!("{}\"Leaf\"{}", r#"{"Next":{"next":"#.repeat(10_000), "}}".repeat(10_000));
     assert_error(&json_events::<Tree>(&deep)[0], &["recursion limit"]);
 }
+
+#[test]
+fn a_stray_brace_in_an_array_is_one_error() {
+    let read = json::<u32>(format!(r#"[{{"id":1,"x":5}}{},{{"id":2,"x":6}}]"#, "}".repeat(1000)));
+    assert_error(&read[1], &["expected a comma or `]` after an item of the array, found `}`"]);
+    assert_eq!((read.len(), &*read[0], &*read[1001]), (1002, "5", "6"));
+}

@@ -186,6 +186,10 @@ impl Values {
                             return error(lines, "expected an item of the array, found a comma");
                         }
                     }
+                    Some(b'}') if state == State::AfterItem => {
+                        lines.consume(1);
+                        return error(lines, "expected a comma or `]` after an item of the array, found `}`");
+                    }
                     Some(_) if state == State::AfterItem => {
                         self.state = State::AfterComma;
                         return error(lines, "expected a comma or `]` after an item of the array");
