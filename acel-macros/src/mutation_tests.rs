@@ -159,3 +159,12 @@ fn an_attribute_is_no_list_of_traits() {
     }
     assert!(!derived("Arc<dyn Debug + Send>").to_string().contains("compile_error"));
 }
+
+#[test]
+fn a_field_is_not_called_underscore() {
+    for item in ["struct S { _: u8 }", "enum E { A { #[acel(skip)] _: u8 } }"] {
+        let code = super::derive::expand(item.parse().unwrap());
+        assert!(code.to_string().contains("a field needs a name"), "{code}");
+        assert!(syn::parse2::<syn::File>(code).is_ok(), "{item}");
+    }
+}

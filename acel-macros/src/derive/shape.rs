@@ -207,6 +207,9 @@ impl Shape {
         let (Some(name), ty, marks) = (field.ident.clone(), field.ty.clone(), Marks::read(field)?) else {
             return Ok(());
         };
+        if name == "_" {
+            return Err(Error::new(name.span(), "a field needs a name"));
+        }
         if marks.is_flattened {
             let message = "`flatten` needs a struct or an enum that derives `Event`";
             self.parts.push(Part::of(name.into(), &ty).ok_or_else(|| Error::new_spanned(&ty, message))?);
