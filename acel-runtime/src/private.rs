@@ -36,8 +36,11 @@ pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
 #[cfg(feature = "alloc")]
 pub use crate::matcher::progress::Progress;
+pub use crate::matcher::runner::Runnable;
 pub use crate::matcher::set::{Cohorts, Member, Pair, Rule, RuleSet, Set};
+pub use crate::matcher::single::Single;
 pub use crate::memory::keys::{ByKey, Key, Whole};
+pub use crate::memory::optional::{No, Packed, Vacant, Yes};
 pub use crate::plan::Planned;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
 pub use crate::plan::general::store::Upkeep;

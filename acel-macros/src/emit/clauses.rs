@@ -115,7 +115,7 @@ impl Emitter<'_> {
             (&self.rt, &self.marker, self.any_event(), &self.query.clauses, self.query.symbols.schema);
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
         let (time, parameters) = (self.time(), self.parameters());
-        let Timing { window, new_window, clock, is_literal, .. } = timing;
+        let Timing { window, new_window, clock, is_constant, .. } = timing;
         let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
         let Stage { declarations, stage, derived, underived } = self.stage();
         let (spans, wordings) = (self.spans(), self.wordings(&wordings));
@@ -125,6 +125,7 @@ impl Emitter<'_> {
         let route: Vec<_> = clauses.partition.iter().map(|key| self.hash(&self.read_key(key))).collect();
         let (text, consume, partitioned) =
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
+        let stores_window = self.flag(!is_constant);
         let indexed = !self.program.index.is_empty();
         let (whole_event, fingerprint) = (self.whole_event(), self.fingerprint());
         quote! {
@@ -135,6 +136,10 @@ impl Emitter<'_> {
             impl #rt::Planned for #marker {
                 type Plan<S: #rt::Storage> = #plan;
                 type Stage<S: #rt::Storage> = #stage;
+            }
+
+            impl #rt::Runnable for #marker {
+                type Runner<S: #rt::Storage> = #rt::Single<Self, S>;
                 #wordings
             }
 
@@ -150,12 +155,12 @@ impl Emitter<'_> {
                 type Partition = #partition;
                 type Match<'a> = #found;
                 type Derived = #derived;
+                type StoresWindow = #stores_window;
 
                 const TEXT: &'static str = #text;
                 const CONSUME: bool = #consume;
                 const PARTITIONED: bool = #partitioned;
                 const INDEXED: bool = #indexed;
-                const LITERAL_WINDOW: bool = #is_literal;
 
                 #[inline]
                 fn lend<'a>(event: &'a #whole) -> &'a #whole { event }

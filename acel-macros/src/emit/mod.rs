@@ -257,6 +257,12 @@ impl<'a> Emitter<'a> {
         self.query.symbols.requirements.iter().enumerate().map(requirement).collect()
     }
 
+    /// A `bool` as a type.
+    fn flag(&self, is_set: bool) -> TokenStream {
+        let rt = &self.rt;
+        if is_set { quote!(#rt::Yes) } else { quote!(#rt::No) }
+    }
+
     fn parameters(&self) -> TokenStream {
         let types = self.source.parameters.iter().map(|(_, ty)| ty);
         quote!((#(#types,)*))

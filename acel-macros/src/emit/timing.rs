@@ -18,12 +18,24 @@ pub struct Timing {
     /// What the query reads of a timestamp called `time`.
     pub clock: TokenStream,
     /// Whether the window is better folded into the code than stored.
-    pub is_literal: bool,
+    pub is_constant: bool,
 }
 
 /// The function that evaluates a span. It is called at each use, where constants fold away.
 pub fn span_name(id: SpanId) -> Ident {
     format_ident!("__acel_span_{id}")
+}
+
+/// Whether an expression only combines literals and names, which are then constants.
+fn is_arithmetic(expression: &syn::Expr) -> bool {
+    match expression {
+        syn::Expr::Lit(_) | syn::Expr::Path(_) => true,
+        syn::Expr::Binary(binary) => is_arithmetic(&binary.left) && is_arithmetic(&binary.right),
+        syn::Expr::Cast(syn::ExprCast { expr, .. })
+        | syn::Expr::Paren(syn::ExprParen { expr, .. })
+        | syn::Expr::Group(syn::ExprGroup { expr, .. }) => is_arithmetic(expr),
+        _ => false,
+    }
 }
 
 /// No method can be called after one.
@@ -98,7 +110,7 @@ impl Emitter<'_> {
             new_window: quote!(#(#checks(__acel_parameters)?;)* #new_window),
             own_window: new_window,
             clock,
-            is_literal: sizes.all(|size| matches!(size.body, syn::Expr::Lit(_))),
+            is_constant: sizes.all(|size| size.parameters.is_empty() && is_arithmetic(&size.body)),
         }
     }
 

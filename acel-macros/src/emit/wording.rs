@@ -37,7 +37,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The items of `Planned` that have the words.
+    /// The items of `Runnable` that have the words.
     pub(super) fn wordings(&self, wordings: &[TokenStream]) -> TokenStream {
         let (rt, count) = (&self.rt, self.query.symbols.derivations.len());
         let fields = (0..count).map(|id| format_ident!("d{id}"));

@@ -8,6 +8,7 @@ pub mod cluster;
 pub mod files;
 pub(crate) mod footprint;
 pub(crate) mod matcher;
+#[cfg(feature = "alloc")]
 mod pull;
 pub(crate) mod recognize;
 #[cfg(feature = "alloc")]

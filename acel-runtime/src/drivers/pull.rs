@@ -3,37 +3,44 @@
 
 use super::footprint::Footprint;
 use crate::Error;
-use crate::matcher::core::{Core, Driven};
+use crate::matcher::core::{Core, Driven, Results};
 use crate::matcher::engine::{Engine, Postponed};
+use crate::memory::optional::{Compact, Vacant};
 use crate::memory::storage::Storage;
 use crate::query::Own;
 use crate::query::window::check_order;
 
 impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
-    pub(crate) fn offer(&mut self, any: bool) {
-        self.pending = any;
-        if any {
+    #[inline]
+    pub(crate) fn offer(&mut self, results: Option<Results<Q, S>>) {
+        if results.is_some() {
             self.core.rewind();
         }
+        self.pending = results.into();
+    }
+
+    #[inline]
+    pub(crate) fn has_pending(&self) -> bool {
+        self.pending.as_ref().is_some()
     }
 
     #[inline]
     pub fn feed(&mut self, event: &Q::Lent<'_>) -> Result<(), Error> {
         self.do_all_postponed();
-        let any = !self.push(event)?.is_empty();
-        self.offer(any);
+        let results = self.push(event)?.results;
+        self.offer(results);
         Ok(())
     }
 
     pub fn feed_time(&mut self, time: Q::Time) -> Result<(), Error> {
         let time = Q::clock(time);
-        check_order(&self.postponed.time.unwrap_or(self.clock().1), &time)?;
-        if self.pending {
-            self.postponed.time = Some(time);
+        check_order(&self.postponed.time.get().unwrap_or(self.clock().1), &time)?;
+        if self.has_pending() {
+            self.postponed.time = Compact::new(Some(time));
             return Ok(());
         }
-        let any = !self.catch_up(self.clock().0, time)?.is_empty();
-        self.offer(any);
+        let results = self.catch_up(self.clock().0, time)?.results;
+        self.offer(results);
         Ok(())
     }
 
@@ -44,14 +51,14 @@ impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
 
     pub fn flush(&mut self) {
         self.postponed.flushes = Q::Core::<S>::HOLDS_MATCHES_BACK;
-        if self.postponed.flushes && !self.pending {
+        if self.postponed.flushes && !self.has_pending() {
             self.do_next_postponed();
         }
     }
 
     pub fn feed_end(&mut self) {
         self.postponed.ends = true;
-        if !self.pending {
+        if !self.has_pending() {
             self.do_next_postponed();
         }
     }
@@ -59,13 +66,14 @@ impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
     #[inline]
     pub fn next_output(&mut self) -> Option<Q::Owned> {
         loop {
-            if self.pending
+            if self.has_pending()
                 && let Some(cutoff) = self.cutoff()
-                && let Some(found) = self.core.next(&self.parameters, &cutoff)
+                && let Some(results) = self.pending.as_mut()
+                && let Some(found) = self.core.next(results, &self.parameters, &cutoff)
             {
                 return Some(found);
             }
-            self.pending = false;
+            self.drop_pending();
             if self.postponed.is_nothing() {
                 return None;
             }
@@ -83,14 +91,14 @@ impl<Q: Own + Driven, S: Storage> Engine<Q, S> {
 
     #[cold]
     fn do_next_postponed(&mut self) {
-        let matches = if let Some(time) = self.postponed.time.take() {
+        let matches = if let Some(time) = core::mem::replace(&mut self.postponed.time, Compact::VACANT).get() {
             self.catch_up(self.clock().0, time)
         } else {
             let ends = core::mem::replace(&mut self.postponed, Postponed::NOTHING).ends;
             if ends { self.finish() } else { self.release_held() }
         };
         // The time was checked, and with an invalid window no event was ever accepted.
-        let any = matches.is_ok_and(|matches| !matches.is_empty());
-        self.offer(any);
+        let results = matches.ok().and_then(|matches| matches.results);
+        self.offer(results);
     }
 }

@@ -157,10 +157,6 @@ pub trait Lets<Q: Query>: Clone {
     }
 }
 
-impl Vacant for () {
-    const VACANT: () = ();
-}
-
 impl<Q: Query> Lets<Q> for () {
     const EMPTY: () = ();
 

@@ -127,7 +127,7 @@ impl<Q: Remembering, S: Storage> History<Q, S> {
         }
         let room = key.and(sources);
         // What expires may be smaller than what comes, time after time.
-        if budget.used.saturating_sub(budget.limit) > budget.limit / 4 && self.live_keys(parameters, now) > 0 {
+        if budget.used.saturating_sub(budget.limit()) > budget.limit() / 4 && self.live_keys(parameters, now) > 0 {
             room.clone()?;
         }
         Ok(Draft { needs_expiry: room.is_err(), ..draft })

@@ -4,7 +4,6 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use super::single::Single;
 use super::watch::Watch;
 #[cfg(feature = "checkpoint")]
 use super::watch::{Holder, Outlooks};
@@ -14,7 +13,7 @@ use crate::attribute::seed::Seed;
 use crate::matcher::progress::Progress;
 use crate::memory::budget::Budget;
 use crate::memory::storage::Storage;
-use crate::plan::{Census, Planned};
+use crate::plan::Census;
 use crate::query::window::{Cutoff, Tick};
 use crate::query::{Own, Query, Time};
 
@@ -22,16 +21,17 @@ pub trait Driven: Query {
     type Core<S: Storage>: Core<Self>;
 }
 
-impl<Q: Planned> Driven for Q {
-    type Core<S: Storage> = Single<Q, S>;
-}
+pub type Results<Q, S> = <<Q as Driven>::Core<S> as Core<Q>>::Results;
 
-/// All of a matcher but its clock and its limit. Each method that returns a `bool` tells whether there
-/// are results.
+/// All of a matcher but its clock and its limit.
 pub trait Core<Q: Query>: Clone {
     const EMPTY: Self;
     /// Whether a match can be complete and yet wait to see if a better one comes.
     const HOLDS_MATCHES_BACK: bool;
+
+    /// What it takes to list the results of one move of the clock. A register machine hands over its match
+    /// in this, and the other plans keep theirs.
+    type Results: Clone;
 
     fn seed(&mut self, seed: Seed);
 
@@ -45,23 +45,44 @@ pub trait Core<Q: Query>: Clone {
         budget: &mut Budget,
         watch: &mut W,
         count: impl FnOnce(),
-    ) -> Result<bool, Error>;
+    ) -> Result<Option<Self::Results>, Error>;
 
-    fn advance(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
-    fn finish(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+    fn advance(
+        &mut self,
+        parameters: &Q::Parameters,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) -> Option<Self::Results>;
+    fn finish(
+        &mut self,
+        parameters: &Q::Parameters,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) -> Option<Self::Results>;
     /// Finishes only the plans that hold matches back.
-    fn flush(&mut self, parameters: &Q::Parameters, tick: &Tick<Q::Window>, budget: &mut Budget) -> bool;
+    fn flush(
+        &mut self,
+        parameters: &Q::Parameters,
+        tick: &Tick<Q::Window>,
+        budget: &mut Budget,
+    ) -> Option<Self::Results>;
     fn clear(&mut self, budget: &mut Budget);
 
     /// Goes to the first of the latest results, of which there is at least one.
     fn rewind(&mut self);
 
-    fn next(&mut self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Option<Q::Owned>
+    fn next(
+        &mut self,
+        results: &mut Self::Results,
+        parameters: &Q::Parameters,
+        cutoff: &Cutoff<Q::Window>,
+    ) -> Option<Q::Owned>
     where
         Q: Own;
 
     fn try_for_each(
         &mut self,
+        results: Self::Results,
         parameters: &Q::Parameters,
         cutoff: Cutoff<Q::Window>,
         visit: impl FnMut(Q::Match<'_>) -> ControlFlow<()>,
@@ -100,5 +121,5 @@ pub trait Core<Q: Query>: Clone {
 
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
     #[cfg(feature = "checkpoint")]
-    fn consume(&mut self, _event: &Q::Lent<'_>, _at: u64) {}
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64);
 }

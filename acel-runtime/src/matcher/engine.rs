@@ -3,16 +3,21 @@
 use core::fmt;
 
 use crate::Error;
+#[cfg(feature = "alloc")]
+use crate::matcher::core::Results;
 use crate::matcher::core::{Core, Driven};
 use crate::matcher::matches::Matches;
 #[cfg(feature = "alloc")]
 use crate::matcher::progress::Progress;
 use crate::matcher::watch::Watch;
 use crate::memory::budget::{Budget, DEFAULT_LIMIT};
+#[cfg(feature = "alloc")]
+use crate::memory::optional::Maybe;
+use crate::memory::optional::{Compact, Vacant};
 use crate::memory::storage::Storage;
 use crate::plan::Census;
 use crate::query::window::{Clock, Cutoff, Tick, Window, check_order};
-use crate::query::{Stamp, Time};
+use crate::query::{LazyWindow, Stamp, Time};
 
 /// A matcher's counters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,31 +38,34 @@ pub struct Stats {
 pub struct Engine<Q: Driven, S: Storage> {
     pub(crate) core: Q::Core<S>,
     pub(crate) parameters: Q::Parameters,
-    /// Evaluated at the first push, since `fixed` is a `const fn` and the size need not be constant.
-    window: Option<Q::Window>,
+    window: LazyWindow<Q>,
     position: u64,
-    time: Time<Q>,
-    max_jump: Option<<Time<Q> as Clock>::Span>,
+    time: <Time<Q> as Clock>::Stored,
+    max_jump: Compact<<Time<Q> as Clock>::Span>,
     pub(crate) budget: Budget,
-    /// Whether a driver has yet to take results.
-    pub(crate) pending: bool,
+    /// The results that a driver has yet to take.
+    #[cfg(feature = "alloc")]
+    pub(crate) pending: Maybe<Results<Q, S>>,
+    #[cfg(feature = "alloc")]
     pub(crate) postponed: Postponed<Time<Q>>,
 }
 
 /// What a driver was told while results were pending, and does once they have been taken.
+#[cfg(feature = "alloc")]
 #[derive(Clone, Copy)]
-pub struct Postponed<T> {
-    pub time: Option<T>,
+pub struct Postponed<T: Copy> {
+    pub time: Compact<T>,
     pub flushes: bool,
     pub ends: bool,
 }
 
-impl<T> Postponed<T> {
-    pub const NOTHING: Self = Self { time: None, flushes: false, ends: false };
+#[cfg(feature = "alloc")]
+impl<T: Copy> Postponed<T> {
+    pub const NOTHING: Self = Self { time: Compact::VACANT, flushes: false, ends: false };
 
     #[inline]
     pub fn is_nothing(&self) -> bool {
-        self.time.is_none() && !self.flushes && !self.ends
+        self.time.get().is_none() && !self.flushes && !self.ends
     }
 }
 
@@ -66,12 +74,14 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
         Self {
             core: Core::EMPTY,
             parameters,
-            window: None,
+            window: LazyWindow::UNKNOWN,
             position: 0,
-            time: Q::Window::NEVER,
-            max_jump: None,
+            time: Vacant::VACANT,
+            max_jump: Vacant::VACANT,
             budget: Budget::new(DEFAULT_LIMIT),
-            pending: false,
+            #[cfg(feature = "alloc")]
+            pending: Maybe::None,
+            #[cfg(feature = "alloc")]
             postponed: Postponed::NOTHING,
         }
     }
@@ -84,32 +94,42 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
         engine
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn time(&self) -> Time<Q> {
+        Clock::load(self.time)
+    }
+
+    /// Results do not outlast the next move of the clock.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn drop_pending(&mut self) {
+        #[cfg(feature = "alloc")]
+        if self.pending.as_ref().is_some() {
+            self.pending = Maybe::None;
+        }
+    }
+
     /// The window's clock, as of the last event or move of time.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn now(&self) -> Stamp<Q> {
-        Q::Window::stamp(self.position.saturating_sub(1), self.time)
+        Q::Window::stamp(self.position.saturating_sub(1), self.time())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tick(&mut self, at: u64, time: Time<Q>) -> Result<Tick<Q::Window>, Error> {
-        let window = match self.window {
-            _ if Q::LITERAL_WINDOW => Q::window(&self.parameters)?,
-            Some(window) => window,
-            None => *self.window.insert(Q::window(&self.parameters)?),
-        };
-        check_order(&self.time, &time)?;
+        let window = self.window.force(&self.parameters)?;
+        check_order(&self.time(), &time)?;
         Ok(Tick { at, time, cutoff: Cutoff { window, now: Q::Window::stamp(at, time) }, previous: self.now() })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
-        self.check_jump(self.time, Q::clock(Q::time(event)))?;
+        self.check_jump(self.time(), Q::clock(Q::time(event)))?;
         self.push_at(self.position, event)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_jump(&self, last: Time<Q>, next: Time<Q>) -> Result<(), Error> {
-        match self.max_jump {
+        match self.max_jump.get() {
             Some(most) if last.jumps_to(next, most) => Err(Error::TimeJumped),
             _ => Ok(()),
         }
@@ -129,77 +149,82 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
         event: &Q::Lent<'_>,
         watch: &mut impl Watch,
     ) -> Result<Matches<'_, Q, S>, Error> {
-        self.pending = false;
+        self.drop_pending();
         let tick = self.tick(at, time)?;
-        let count = || (self.position, self.time) = (at + 1, time);
-        let any = self.core.read(&self.parameters, event, &tick, &mut self.budget, watch, count)?;
-        (self.position, self.time) = (at + 1, time);
-        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
+        let count = || (self.position, self.time) = (at + 1, time.store());
+        let results = self.core.read(&self.parameters, event, &tick, &mut self.budget, watch, count)?;
+        (self.position, self.time) = (at + 1, time.store());
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, results))
     }
 
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn advance_to(&mut self, time: Q::Time) -> Result<Matches<'_, Q, S>, Error> {
         self.catch_up(self.position, Q::clock(time))
     }
 
     /// Moves on as if the stream had reached `position` and `time` with no event of interest.
     pub(crate) fn catch_up(&mut self, position: u64, time: Time<Q>) -> Result<Matches<'_, Q, S>, Error> {
-        self.pending = false;
+        self.drop_pending();
         let tick = self.tick(position.saturating_sub(1), time)?;
-        let any = self.core.advance(&self.parameters, &tick, &mut self.budget);
-        (self.position, self.time) = (position, time);
-        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
+        let results = self.core.advance(&self.parameters, &tick, &mut self.budget);
+        (self.position, self.time) = (position, time.store());
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, results))
     }
 
     pub fn finish(&mut self) -> Result<Matches<'_, Q, S>, Error> {
-        self.pending = false;
-        let tick = self.tick(self.position.saturating_sub(1), self.time)?;
-        let any = self.core.finish(&self.parameters, &tick, &mut self.budget);
-        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
+        self.drop_pending();
+        let tick = self.tick(self.position.saturating_sub(1), self.time())?;
+        let results = self.core.finish(&self.parameters, &tick, &mut self.budget);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, results))
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn release_held(&mut self) -> Result<Matches<'_, Q, S>, Error> {
-        self.pending = false;
-        let tick = self.tick(self.position.saturating_sub(1), self.time)?;
-        let any = self.core.flush(&self.parameters, &tick, &mut self.budget);
-        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, any))
+        self.drop_pending();
+        let tick = self.tick(self.position.saturating_sub(1), self.time())?;
+        let results = self.core.flush(&self.parameters, &tick, &mut self.budget);
+        Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, results))
     }
 
     pub(crate) fn cutoff(&self) -> Option<Cutoff<Q::Window>> {
-        let window = if Q::LITERAL_WINDOW { Q::window(&self.parameters).ok() } else { self.window };
-        window.map(|window| Cutoff { window, now: self.now() })
+        self.window.get(&self.parameters).ok().map(|window| Cutoff { window, now: self.now() })
     }
 
     /// The position of the next event, and the latest time.
     pub fn clock(&self) -> (u64, Time<Q>) {
-        (self.position, self.time)
+        (self.position, self.time())
     }
 
     pub fn reset(&mut self) {
         self.core.clear(&mut self.budget);
-        (self.position, self.time) = (0, Q::Window::NEVER);
-        self.pending = false;
-        self.postponed = Postponed::NOTHING;
+        (self.position, self.time) = (0, Vacant::VACANT);
+        self.drop_pending();
+        #[cfg(feature = "alloc")]
+        {
+            self.postponed = Postponed::NOTHING;
+        }
     }
 
     pub fn limit(&self) -> usize {
-        self.budget.limit
+        self.budget.limit()
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn bytes(&self) -> usize {
         self.budget.used
     }
 
     pub fn set_limit(&mut self, bytes: usize) {
-        self.budget.limit = bytes;
+        self.budget.set_limit(bytes);
     }
 
     pub fn set_max_jump(&mut self, span: Option<<Time<Q> as Clock>::Span>) {
-        self.max_jump = span;
+        self.max_jump = Compact::new(span);
     }
 
     pub fn stats(&self) -> Stats {
         let Census { live_keys, stored_events } =
-            self.cutoff().map(|cutoff| self.core.census(&self.parameters, &cutoff, self.time)).unwrap_or_default();
+            self.cutoff().map(|cutoff| self.core.census(&self.parameters, &cutoff, self.time())).unwrap_or_default();
         Stats { events: self.position, live_keys, stored_events, bytes: self.budget.used }
     }
 
@@ -208,7 +233,7 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
     pub fn progress(&self, event: &Q::Lent<'_>) -> Progress {
         let Ok(window) = Q::window(&self.parameters) else { return Progress::default() };
         let cutoff = Cutoff { window, now: self.now() };
-        let tick = Tick { at: self.position.saturating_sub(1), time: self.time, cutoff, previous: cutoff.now };
+        let tick = Tick { at: self.position.saturating_sub(1), time: self.time(), cutoff, previous: cutoff.now };
         self.core.progress(&self.parameters, event, &tick)
     }
 

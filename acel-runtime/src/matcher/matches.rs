@@ -2,7 +2,7 @@ use core::convert::Infallible;
 use core::fmt;
 use core::ops::ControlFlow;
 
-use super::core::{Core, Driven};
+use super::core::{Core, Driven, Results};
 use crate::memory::storage::{Heap, Storage};
 use crate::query::Own;
 use crate::query::window::Cutoff;
@@ -17,7 +17,7 @@ pub struct Matches<'a, Q: Driven, S: Storage = Heap> {
     /// Listing can test guards. The borrow is unique so that this is `Send` whenever the matcher is.
     parameters: &'a mut Q::Parameters,
     cutoff: Cutoff<Q::Window>,
-    any: bool,
+    pub(crate) results: Option<Results<Q, S>>,
 }
 
 impl<'a, Q: Driven, S: Storage> Matches<'a, Q, S> {
@@ -26,15 +26,15 @@ impl<'a, Q: Driven, S: Storage> Matches<'a, Q, S> {
         core: &'a mut Q::Core<S>,
         parameters: &'a mut Q::Parameters,
         cutoff: Cutoff<Q::Window>,
-        any: bool,
+        results: Option<Results<Q, S>>,
     ) -> Self {
-        Self { core, parameters, cutoff, any }
+        Self { core, parameters, cutoff, results }
     }
 
     /// Whether the push completed nothing. It takes constant time.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_empty(&self) -> bool {
-        !self.any
+        self.results.is_none()
     }
 
     /// Calls `visit` with each match.
@@ -54,8 +54,8 @@ impl<'a, Q: Driven, S: Storage> Matches<'a, Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_for_each<E>(self, mut visit: impl FnMut(Q::Match<'_>) -> Result<(), E>) -> Result<(), E> {
         let mut result = Ok(());
-        if self.any {
-            self.core.try_for_each(self.parameters, self.cutoff, |found| {
+        if let Some(results) = self.results {
+            self.core.try_for_each(results, self.parameters, self.cutoff, |found| {
                 result = visit(found);
                 if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
@@ -83,7 +83,7 @@ impl<'a, Q: Own + Driven, S: Storage> IntoIterator for Matches<'a, Q, S> {
     type IntoIter = OwnedMatches<'a, Q, S>;
 
     fn into_iter(self) -> Self::IntoIter {
-        if self.any {
+        if self.results.is_some() {
             self.core.rewind();
         }
         OwnedMatches(self)
@@ -98,6 +98,6 @@ impl<Q: Own + Driven, S: Storage> Iterator for OwnedMatches<'_, Q, S> {
 
     fn next(&mut self) -> Option<Q::Owned> {
         let matches = &mut self.0;
-        matches.any.then(|| matches.core.next(matches.parameters, &matches.cutoff))?
+        matches.core.next(matches.results.as_mut()?, matches.parameters, &matches.cutoff)
     }
 }

@@ -5,9 +5,10 @@ pub mod engine;
 pub mod explain;
 pub mod matches;
 #[cfg(feature = "checkpoint")]
-mod outlook;
+pub mod outlook;
 #[cfg(feature = "alloc")]
 pub mod progress;
+pub mod runner;
 pub mod set;
 pub mod single;
 pub mod watch;

@@ -4,11 +4,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::single::Single;
-use crate::history::{Reading, Stage};
-use crate::memory::storage::Storage;
+use super::runner::{Runnable, Runner};
+use crate::history::Reading;
 use crate::plan::waiting::{Examples, Inquiry, Waiting};
-use crate::plan::{Plan, Planned};
+use crate::query::Enriched;
+use crate::query::window::Tick;
 use crate::query::wording::Wording;
 
 /// Of a longer run of one step, only the first and the last position are shown.
@@ -64,10 +64,22 @@ impl Progress {
         &self.partial_matches
     }
 
-    /// Adds the rules of a plan, but for those whose bits are `muted`.
-    pub(super) fn add<Q: Planned, S: Storage>(
+    /// The progress of an event's key in a query that is in no set.
+    pub(crate) fn alone<Q: Runnable>(
+        runner: &impl Runner<Q>,
+        parameters: &Q::Parameters,
+        event: &Q::Lent<'_>,
+        tick: &Tick<Q::Window>,
+    ) -> Self {
+        let (mut event, mut progress) = (Enriched { raw: event, derived: Q::underived(tick.at) }, Self::default());
+        progress.add(runner, &mut Reading::new(parameters, &mut event, *tick, 0), 0);
+        progress
+    }
+
+    /// Adds the rules of a runner, but for those whose bits are `muted`.
+    pub(super) fn add<Q: Runnable>(
         &mut self,
-        single: &Single<Q, S>,
+        runner: &impl Runner<Q>,
         reading: &mut Reading<'_, '_, '_, Q>,
         muted: u64,
     ) {
@@ -77,14 +89,14 @@ impl Progress {
             let outset = |wording: &Wording| Outset { rule: wording.rule, start: Start::NoPartition, lets: Vec::new() };
             return self.queries.extend(wordings.map(outset));
         }
-        let is_paused = single.stage.peek(reading);
+        let is_paused = runner.peek(reading);
         let values = Q::show_lets(&reading.event.derived);
         for wording in wordings {
             let mut examples = Examples::default();
-            if let Ok(key) = single.plan.find(reading.event.raw, None) {
+            if let Some(key) = runner.slot_of(reading.event.raw) {
                 let Reading { parameters, tick, .. } = *reading;
                 let inquiry = Inquiry { parameters, cutoff: tick.cutoff, next: tick.at.saturating_add(1), wording };
-                single.plan.waiting(key, &inquiry, &mut examples);
+                runner.waiting(key, &inquiry, &mut examples);
             }
             examples.0.sort_by_key(|waiting| core::cmp::Reverse((waiting.past.len(), waiting.state)));
             self.partial_matches.extend(examples.0.iter().filter_map(|waiting| PartialMatch::new(waiting, wording)));

@@ -7,14 +7,16 @@ pub const DEFAULT_LIMIT: usize = if usize::BITS > 30 { (1u64 << 30) as usize } e
 
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
-    pub limit: usize,
+    /// The limit, XOR its default. A new budget is then all zeros.
+    limit: usize,
     /// The bytes of the tables, and of what the values in them own.
     pub used: usize,
     /// Those of the tables alone.
     #[cfg(feature = "alloc")]
     tables: usize,
     /// What the present event may take beyond the limit.
-    pub grace: usize,
+    #[cfg(feature = "alloc")]
+    grace: usize,
     pub expiry: Expiry,
 }
 
@@ -31,10 +33,11 @@ pub enum Expiry {
 impl Budget {
     pub const fn new(limit: usize) -> Self {
         Self {
-            limit,
+            limit: limit ^ DEFAULT_LIMIT,
             used: 0,
             #[cfg(feature = "alloc")]
             tables: 0,
+            #[cfg(feature = "alloc")]
             grace: 0,
             expiry: Expiry::Allowed,
         }
@@ -46,11 +49,37 @@ impl Budget {
     }
 
     #[inline]
+    pub fn limit(&self) -> usize {
+        self.limit ^ DEFAULT_LIMIT
+    }
+
+    #[inline]
+    pub fn set_limit(&mut self, bytes: usize) {
+        self.limit = bytes ^ DEFAULT_LIMIT;
+    }
+
+    #[inline]
     pub fn check(&self, bytes: usize) -> Result<(), Error> {
-        if bytes == 0 || self.used.saturating_add(bytes) <= self.limit.saturating_add(self.grace) {
+        if bytes == 0 || self.used.saturating_add(bytes) <= self.limit().saturating_add(self.grace()) {
             Ok(())
         } else {
             Err(self.refusal())
+        }
+    }
+
+    #[inline]
+    pub fn grace(&self) -> usize {
+        #[cfg(feature = "alloc")]
+        return self.grace;
+        #[cfg(not(feature = "alloc"))]
+        0
+    }
+
+    #[inline]
+    pub fn set_grace(&mut self, _bytes: usize) {
+        #[cfg(feature = "alloc")]
+        {
+            self.grace = _bytes;
         }
     }
 
@@ -64,7 +93,7 @@ impl Budget {
 
     #[inline]
     pub fn refusal(&self) -> Error {
-        Error::LimitReached { limit: self.limit }
+        Error::LimitReached { limit: self.limit() }
     }
 
     #[inline]
@@ -118,7 +147,7 @@ impl Budget {
     /// Grows whatever the limit. Only the allocator can refuse, and that ends the program as it does
     /// for any vector.
     pub fn overdraw<T>(&mut self, grow: impl FnOnce(&mut Self) -> Result<T, Error>) -> T {
-        let mut unlimited = Self { limit: usize::MAX, ..*self };
+        let mut unlimited = Self { limit: Self::unlimited().limit, ..*self };
         let grown = grow(&mut unlimited).expect("the allocator has no more memory");
         *self = Self { limit: self.limit, ..unlimited };
         grown

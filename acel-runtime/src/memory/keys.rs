@@ -9,6 +9,7 @@ use crate::attribute::value::Hasher;
 use crate::memory::Chains;
 use crate::memory::budget::Budget;
 use crate::memory::headroom::Headroom;
+pub use crate::memory::optional::Vacant;
 use crate::memory::storage::{Buffer, SMALL, Storage, is_crowded, is_oversized, swap};
 
 /// The attributes by which state is looked up: those of `PARTITION BY`, then those that
@@ -36,11 +37,6 @@ pub trait Partition<E: Lends> {
     type Map<V: Vacant, S: Storage>: Map<E, Self::Key, V>;
 
     fn hash(_: &E::Lent<'_>, _: &mut Hasher) {}
-}
-
-/// State that starts empty.
-pub trait Vacant: Clone {
-    const VACANT: Self;
 }
 
 /// A key's slot, or else the hash to insert it with.

@@ -8,6 +8,7 @@ pub mod budget;
 mod chains;
 mod headroom;
 pub mod keys;
+pub mod optional;
 mod pool;
 mod ring;
 pub mod storage;

@@ -37,15 +37,6 @@ use crate::query::{Enriched, Query};
 pub trait Planned: Query {
     type Plan<S: Storage>: Plan<Self>;
     type Stage<S: Storage>: Stage<Self>;
-
-    /// One for each rule that runs on the plan.
-    #[cfg(feature = "alloc")]
-    const WORDINGS: &'static [crate::query::wording::Wording];
-
-    #[cfg(feature = "alloc")]
-    fn show_lets(_: &Self::Derived) -> alloc::vec::Vec<alloc::string::String> {
-        alloc::vec::Vec::new()
-    }
 }
 
 /// An event, as a plan meets it.
@@ -151,7 +142,7 @@ pub trait Plan<Q: Query>: Clone {
     }
 
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
-    fn consume(&mut self, _event: &Q::Lent<'_>, _at: u64) {}
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64);
 
     fn census(&self, parameters: &Q::Parameters, cutoff: &Cutoff<Q::Window>) -> Census;
 
@@ -184,7 +175,7 @@ pub fn prepare<Q: Query, P: Plan<Q>>(
         let room = match draft {
             Ok(draft) if plan.fits(&draft, arrival, budget) => {
                 if has_grace {
-                    budget.grace = 0;
+                    budget.set_grace(0);
                 }
                 return Ok(Some(draft));
             }
@@ -192,8 +183,8 @@ pub fn prepare<Q: Query, P: Plan<Q>>(
             Err(error) => Err(error),
         };
         if let Err(error) = room {
-            budget.grace = if has_grace { 0 } else { grace(plan, arrival.parameters, arrival.tick, budget) };
-            has_grace = budget.grace > 0;
+            budget.set_grace(if has_grace { 0 } else { grace(plan, arrival.parameters, arrival.tick, budget) });
+            has_grace = budget.grace() > 0;
             if !has_grace {
                 return Err(error);
             }
@@ -217,9 +208,9 @@ fn grace<Q: Query>(plan: &impl Plan<Q>, parameters: &Q::Parameters, tick: Tick<Q
         frees_some |= after != before;
         frees_all &= after.is_none();
     }
-    let excess = budget.used.saturating_sub(budget.limit);
+    let excess = budget.used.saturating_sub(budget.limit());
     // Tables may not shrink again, so they must stay within the limit.
-    if frees_some && (frees_all || excess == 0) { budget.owned().min(excess + budget.limit / 2) } else { 0 }
+    if frees_some && (frees_all || excess == 0) { budget.owned().min(excess + budget.limit() / 2) } else { 0 }
 }
 
 #[cfg(not(feature = "alloc"))]

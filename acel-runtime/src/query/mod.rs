@@ -15,6 +15,7 @@ use crate::Error;
 use crate::attribute::lent::Lends;
 use crate::attribute::value::Hasher;
 use crate::memory::keys::Partition;
+use crate::memory::optional::{Flag, If, Maybe, Optional, Vacant};
 use crate::query::path::Path;
 use crate::query::window::Window;
 
@@ -29,6 +30,8 @@ pub trait Query: Lends + Copy + 'static {
     type Match<'a>;
     /// The attributes of `LET`.
     type Derived;
+    /// Whether a matcher stores the window. A constant one is better folded into the code.
+    type StoresWindow: Flag;
 
     /// The query's tokens in a canonical spelling. Checkpoints store it, so it must never change.
     const TEXT: &'static str;
@@ -36,8 +39,6 @@ pub trait Query: Lends + Copy + 'static {
     const PARTITIONED: bool;
     /// Whether equalities between steps are part of the key, so that a partition has many keys.
     const INDEXED: bool;
-    /// Whether the window is a literal, which is better folded into the code than stored.
-    const LITERAL_WINDOW: bool;
     /// Those of a set.
     #[cfg(feature = "checkpoint")]
     const RULES: &'static [rules::RuleText] = &[];
@@ -63,6 +64,30 @@ pub trait Query: Lends + Copy + 'static {
     #[cfg(feature = "checkpoint")]
     fn rule_windows(_: &Self::Parameters) -> alloc::vec::Vec<ciborium::Value> {
         alloc::vec::Vec::new()
+    }
+}
+
+/// A query's window. It is evaluated at the first push, since `fixed` is a `const fn` and the size need
+/// not be constant.
+#[derive(Clone)]
+pub struct LazyWindow<Q: Query>(If<Q::StoresWindow, Maybe<Q::Window>>);
+
+impl<Q: Query> LazyWindow<Q> {
+    pub const UNKNOWN: Self = Self(Vacant::VACANT);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn get(&self, parameters: &Q::Parameters) -> Result<Q::Window, Error> {
+        self.0.get().and_then(Maybe::as_ref).map_or_else(|| Q::window(parameters), |window| Ok(*window))
+    }
+
+    /// Gets it, and stores it for the next time.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn force(&mut self, parameters: &Q::Parameters) -> Result<Q::Window, Error> {
+        let window = self.get(parameters)?;
+        if let Some(stored @ Maybe::None) = self.0.get_mut() {
+            *stored = Maybe::Some(window);
+        }
+        Ok(window)
     }
 }
 

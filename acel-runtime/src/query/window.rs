@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 use crate::Error;
 use crate::attribute::time::{IntoSpan, Timestamp};
 use crate::attribute::value::is_nan;
+use crate::memory::optional::{Compact, Vacant};
 
 /// A window, with the clock that it reads.
 pub trait Window: Copy {
@@ -143,8 +144,13 @@ pub fn wider<W: Window<Sizes: PartialOrd>>(left: W, right: W) -> W {
 /// What a query needs of an event's time: nothing, or the timestamp.
 pub trait Clock: Copy + Default + PartialOrd {
     type Span: Copy;
+    /// How a matcher stores it.
+    type Stored: Copy + Vacant;
 
     const NEVER: Self;
+
+    fn store(self) -> Self::Stored;
+    fn load(stored: Self::Stored) -> Self;
 
     /// Whether a time is more than a span after this one, if there has been any.
     fn jumps_to(self, next: Self, most: Self::Span) -> bool;
@@ -152,8 +158,15 @@ pub trait Clock: Copy + Default + PartialOrd {
 
 impl Clock for () {
     type Span = core::convert::Infallible;
+    type Stored = ();
 
     const NEVER: () = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn store(self) {}
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn load((): ()) {}
 
     fn jumps_to(self, (): (), never: Self::Span) -> bool {
         match never {}
@@ -162,8 +175,19 @@ impl Clock for () {
 
 impl<T: Timestamp> Clock for Option<T> {
     type Span = T::Span;
+    type Stored = Compact<T>;
 
     const NEVER: Self = None;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn store(self) -> Compact<T> {
+        Compact::new(self)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn load(stored: Compact<T>) -> Self {
+        stored.get()
+    }
 
     #[inline]
     fn jumps_to(self, next: Self, most: T::Span) -> bool {

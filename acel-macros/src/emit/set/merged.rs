@@ -159,7 +159,7 @@ impl<'a> MergedEmitter<'a> {
             let others = &markers[1..];
             let first = &outline.timing.new_window;
             outline.timing.new_window = quote!(let widest = { #first }?; #(let widest = #rt::wider(widest, #others::window(__acel_parameters)?);)* #rt::Ok(widest));
-            outline.timing.is_literal = self.seats.iter().all(|seat| seat.timing().is_literal);
+            outline.timing.is_constant = self.seats.iter().all(|seat| seat.timing().is_constant);
         }
         if !self.merged.lanes.is_empty() {
             let weights = self.table.states.len() + 2;

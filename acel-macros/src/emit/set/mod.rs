@@ -190,12 +190,12 @@ impl SetEmitter<'_> {
                     type Partition = #rt::Whole;
                     type Match<'a> = #found<'a>;
                     type Derived = ();
+                    type StoresWindow = #rt::Yes;
 
                     const TEXT: &'static str = #text;
                     const CONSUME: bool = false;
                     const PARTITIONED: bool = #is_partitioned;
                     const INDEXED: bool = false;
-                    const LITERAL_WINDOW: bool = false;
 
                     #[inline]
                     fn lend<'a>(event: &'a #whole) -> &'a #whole { event }

@@ -20,7 +20,7 @@ use super::survey::{Entry, Survey};
 use crate::Error;
 use crate::drivers::footprint::Footprint;
 use crate::history::Role;
-use crate::matcher::core::{Core, Driven};
+use crate::matcher::core::{Core, Driven, Results};
 use crate::matcher::engine::Engine;
 use crate::matcher::watch::{Claim, Holder, Watch};
 use crate::memory::storage::{SMALL, Storage, is_oversized};
@@ -196,13 +196,13 @@ impl<E> Journal<E> {
         freed > 0 && (left <= footprint.allowance() || freed >= footprint.event + size_of::<Entry<E>>())
     }
 
-    /// Pushes an event into a matcher, and keeps it if that needs it. It tells whether there are results.
+    /// Pushes an event into a matcher, and keeps it if that needs it.
     #[inline]
     pub fn push<Q: Driven<Event = E> + Own, S: Storage>(
         &mut self,
         engine: &mut Engine<Q, S>,
         Arrival { event, at, time, roles }: Arrival<'_, E, Time<Q>>,
-    ) -> Result<bool, Error>
+    ) -> Result<Option<Results<Q, S>>, Error>
     where
         E: Clone,
     {
@@ -213,7 +213,7 @@ impl<E> Journal<E> {
             !fits && Survey::at(engine, at, time).is_some_and(|survey| self.would_recover(&survey, footprint));
 
         let mut claims = Claims { has_room: fits || recovers, roles, first: None, more: Vec::new() };
-        let any = !engine.accept(at, time, Q::lend(event), &mut claims)?.is_empty();
+        let results = engine.accept(at, time, Q::lend(event), &mut claims)?.results;
         if let Some(first) = claims.first {
             let entry = Entry { event: event.clone(), at, first, more: claims.more.into() };
             self.owned += entry.bytes::<Q>();
@@ -227,6 +227,6 @@ impl<E> Journal<E> {
         } else if self.unsurveyed.is_multiple_of(SMALL) {
             self.collect_if_stale(engine);
         }
-        Ok(any)
+        Ok(results)
     }
 }

@@ -7,6 +7,7 @@ use std::vec::Vec;
 use super::RuleChanges;
 use super::journal::{Arrival, Journal};
 use crate::drivers::footprint::Footprint;
+use crate::matcher::core::Results;
 use crate::matcher::engine::Engine;
 use crate::query::window::Clock;
 use crate::query::{Query, Time};
@@ -88,13 +89,20 @@ impl<M: Compiled> Journaled<M> {
 }
 
 impl<M: Compiled<Event: Clone>> Journaled<M> {
-    /// Pushes an event of a stream that has gaps, and tells whether there are results.
-    pub(crate) fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
+    /// Pushes an event of a stream that has gaps.
+    pub(crate) fn push_at(
+        &mut self,
+        at: u64,
+        event: &M::Event,
+    ) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
         self.push(Arrival { event, at, time: M::Query::clock(M::time_of(event)), roles: None })
     }
 
     #[inline]
-    pub(super) fn push(&mut self, arrival: Arrival<'_, M::Event, Time<M::Query>>) -> Result<bool, Error> {
+    pub(super) fn push(
+        &mut self,
+        arrival: Arrival<'_, M::Event, Time<M::Query>>,
+    ) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
         self.journal.push(self.matcher.engine_mut(), arrival)
     }
 }
@@ -113,11 +121,11 @@ impl<M: Compiled<Event: Clone>> Matcher for Journaled<M> {
         self.next = None;
         let engine = self.engine_mut();
         engine.do_all_postponed();
-        engine.pending = false;
+        engine.drop_pending();
         let (at, time) = engine.clock();
         engine.check_jump(time, M::Query::clock(M::time_of(event)))?;
-        let any = self.push_at(at, event)?;
-        self.engine_mut().offer(any);
+        let results = self.push_at(at, event)?;
+        self.engine_mut().offer(results);
         self.look_ahead();
         Ok(())
     }

@@ -117,7 +117,7 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
 impl<M: Restorable> Journaled<M> {
     pub(crate) fn to_journal_part(&self) -> Result<JournalPart, CheckpointError> {
         let engine = self.get_ref().engine();
-        if engine.pending || !engine.postponed.is_nothing() {
+        if engine.has_pending() || !engine.postponed.is_nothing() {
             return Err(CheckpointError::ResultsPending);
         }
         let mut writer = records::Writer::default();

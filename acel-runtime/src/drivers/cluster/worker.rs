@@ -10,6 +10,7 @@ use super::order::{Answer, Given, Order, Plain};
 use super::stop::Stop;
 use crate::checkpoint::parts::JournalPart;
 use crate::checkpoint::{CheckpointError, Journaled, Restorable};
+use crate::matcher::core::Results;
 use crate::matcher::engine::Engine;
 use crate::query::Query;
 use crate::{AtEnd, Compiled, Error, Matcher, Refused};
@@ -32,7 +33,7 @@ pub trait Shard<M: Compiled> {
     fn new(matcher: M) -> Self;
     fn engine(&mut self) -> &mut Engine<M::Query, M::Storage>;
     /// Tells whether there are results.
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error>;
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error>;
 
     fn save(&self) -> Result<JournalPart, CheckpointError> {
         Err(CheckpointError::OtherArrangement)
@@ -56,8 +57,8 @@ impl<M: Compiled> Shard<M> for Bare<M> {
     }
 
     #[inline]
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
-        Ok(!self.engine().push_at(at, M::Query::lend(event))?.is_empty())
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
+        Ok(self.engine().push_at(at, M::Query::lend(event))?.results)
     }
 }
 
@@ -73,7 +74,7 @@ impl<M: Restorable> Shard<M> for Journaled<M> {
     }
 
     #[inline]
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<bool, Error> {
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
         self.push_at(at, event)
     }
 
@@ -129,13 +130,13 @@ pub fn work<M: Compiled, T: Given<M>>(
                 for (at, event) in events {
                     stop.check()?;
                     match shard.push_at(at, &event) {
-                        Ok(any) => shard.engine().offer(any),
+                        Ok(results) => shard.engine().offer(results),
                         Err(error) => outbox.results.push(Err(Refused { event, error })),
                     }
                     outbox.take_results(shard.engine())?;
                 }
-                let any = shard.engine().catch_up(position, clock.time::<M>()).is_ok_and(|due| !due.is_empty());
-                shard.engine().offer(any);
+                let results = shard.engine().catch_up(position, clock.time::<M>()).ok().and_then(|due| due.results);
+                shard.engine().offer(results);
                 outbox.take_results(shard.engine())?;
                 outbox.flush()?;
             }

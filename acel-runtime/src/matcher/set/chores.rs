@@ -3,11 +3,11 @@
 use super::tree::{Chore, Inspection, Status};
 use super::{Member, Rule, RuleSet, Step};
 use crate::attribute::seed::Seed;
-use crate::history::Stage;
 use crate::matcher::core::Core;
+use crate::matcher::runner::Runner;
 use crate::matcher::watch::Holder;
 use crate::memory::storage::Storage;
-use crate::plan::{Census, Plan};
+use crate::plan::Census;
 use crate::query::window::Moment;
 
 /// Implements a trait whose one method is generic over the member.
@@ -27,7 +27,7 @@ macro_rules! chore {
 pub struct Sow(pub Seed);
 
 chore!(Sow, |self, member, status| {
-    member.single.seed(self.0);
+    member.runner.seed(self.0);
     status
 });
 
@@ -63,27 +63,27 @@ pub struct Advance<'a, R: RuleSet>(pub Step<'a, R>);
 
 chore!(Advance<'_, R>, |self, member, _| {
     let tick = member.tick(&self.0);
-    let has_results = member.single.advance(self.0.parameters, &tick, &mut member.budget);
+    let results = member.runner.advance(self.0.parameters, &tick, &mut member.budget);
     member.account(self.0.budget);
-    member.status(has_results)
+    member.status(results)
 });
 
 pub struct Finish<'a, R: RuleSet>(pub Step<'a, R>);
 
 chore!(Finish<'_, R>, |self, member, _| {
     let tick = member.tick(&self.0);
-    let has_results = member.single.finish(self.0.parameters, &tick, &mut member.budget);
+    let results = member.runner.finish(self.0.parameters, &tick, &mut member.budget);
     member.account(self.0.budget);
-    member.status(has_results)
+    member.status(results)
 });
 
 pub struct Flush<'a, R: RuleSet>(pub Step<'a, R>);
 
 chore!(Flush<'_, R>, |self, member, _| {
     let tick = member.tick(&self.0);
-    let has_results = member.single.flush(self.0.parameters, &tick, &mut member.budget);
+    let results = member.runner.flush(self.0.parameters, &tick, &mut member.budget);
     member.account(self.0.budget);
-    member.status(has_results)
+    member.status(results)
 });
 
 /// Frees what had expired before an event, or after its commit what has expired by now.
@@ -99,10 +99,9 @@ chore!(Squeeze<'_, '_, R>, |self, member, status| {
     let (parameters, moment) =
         (self.step.parameters, if self.is_committed { self.step.now } else { self.step.previous });
     let cutoff = member.cutoff(parameters, moment);
-    member.single.free_if_idle(parameters, &cutoff, Q::time_in(moment.time), &mut member.budget);
-    member.single.plan.squeeze(parameters, &cutoff, &mut member.budget);
+    member.runner.squeeze(parameters, &cutoff, Q::time_in(moment.time), &mut member.budget);
     member.account(self.step.budget);
-    member.status(false)
+    member.status(None)
 });
 
 /// The bytes of the members that will be idle once the clock has moved.
@@ -114,9 +113,8 @@ pub struct Expiring<'s, 'a, R: RuleSet> {
 impl<R: RuleSet> Inspection<'_, R> for Expiring<'_, '_, R> {
     fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &Member<Q, S>) {
         let Step { parameters, now, .. } = *self.step;
-        let (plan, stage, cutoff) = (&member.single.plan, &member.single.stage, member.cutoff(parameters, now));
-        if (0..plan.slots()).rev().all(|key| plan.key_horizon(key, parameters, &cutoff).is_none()) {
-            let kept = if stage.is_idle(parameters, Q::time_in(now.time)) { 0 } else { stage.bytes() };
+        let cutoff = member.cutoff(parameters, now);
+        if let Some(kept) = member.runner.bytes_once_idle(parameters, &cutoff, Q::time_in(now.time)) {
             self.bytes += member.budget.used.saturating_sub(kept);
         }
     }
@@ -131,7 +129,7 @@ pub struct Count<'a, R: RuleSet> {
 impl<R: RuleSet> Inspection<'_, R> for Count<'_, R> {
     fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &Member<Q, S>) {
         let cutoff = member.cutoff(self.parameters, self.now);
-        let census = member.single.census(self.parameters, &cutoff, Q::time_in(self.now.time));
+        let census = member.runner.census(self.parameters, &cutoff, Q::time_in(self.now.time));
         self.census.live_keys += census.live_keys;
         self.census.stored_events += census.stored_events;
     }
@@ -162,7 +160,7 @@ impl<R: RuleSet> Inspection<'_, R> for Report<'_, '_, R> {
             Q::take(lets, &mut reading.event.derived);
             reading.taken = Q::TAKEN;
         }
-        self.progress.add(&member.single, &mut reading, member.muted);
+        self.progress.add(&member.runner, &mut reading, member.muted);
         if let Some(lets) = &mut self.lets {
             Q::give(&reading.event.derived, lets);
         }
@@ -179,8 +177,8 @@ pub struct Gather<'a, R: RuleSet> {
 #[cfg(feature = "checkpoint")]
 impl<'a, R: RuleSet> Inspection<'a, R> for Gather<'a, R> {
     fn inspect<Q: Rule<Set = R, Parameters = R::Parameters>, S: Storage>(&mut self, member: &'a Member<Q, S>) {
-        let outlook = crate::matcher::outlook::Of::<R, Q, S> {
-            single: &member.single,
+        let outlook = crate::matcher::outlook::Of::<R, Q, _> {
+            runner: &member.runner,
             parameters: self.parameters,
             cutoff: member.cutoff(self.parameters, self.now),
             time: Q::time_in(self.now.time),

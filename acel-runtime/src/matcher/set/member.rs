@@ -5,17 +5,16 @@ use core::ops::ControlFlow;
 use super::tree::{Chore, Inspection, Members, Status};
 use super::{Attempt, Push, Rule, RuleSet, Step};
 use crate::Error;
-use crate::attribute::seed::Secret;
-use crate::history::{Reading, Role, Stage, Trace};
-use crate::matcher::core::Core;
-use crate::matcher::single::{Reserved, Single};
+use crate::history::{Reading, Role, Trace};
+use crate::matcher::core::{Core, Results};
+use crate::matcher::runner::Runner;
 use crate::matcher::watch::{Holder, Watch};
-use crate::memory::budget::{Budget, Expiry};
+use crate::memory::budget::{Budget, DEFAULT_LIMIT, Expiry};
 use crate::memory::keys::Partition;
+use crate::memory::optional::Maybe;
 use crate::memory::storage::Storage;
-use crate::plan::Plan;
 use crate::query::window::{Cutoff, Moment, Tick, Window};
-use crate::query::{Enriched, Own, Query};
+use crate::query::{Enriched, LazyWindow, Own, Query};
 
 pub type Now<Q> = Moment<<<Q as Rule>::Set as RuleSet>::Clock>;
 
@@ -23,11 +22,11 @@ pub type Now<Q> = Moment<<<Q as Rule>::Set as RuleSet>::Clock>;
 struct Ready<Q: Rule, S: Storage> {
     derived: Q::Derived,
     trace: Trace,
-    reserved: Reserved<Q, S>,
+    reserved: <Q::Runner<S> as Runner<Q>>::Reserved,
 }
 
 pub struct Member<Q: Rule, S: Storage> {
-    pub(super) single: Single<Q, S>,
+    pub(super) runner: Q::Runner<S>,
     /// Its limit is whatever the others leave, and is set before each use.
     pub(super) budget: Budget,
     /// How much of it the set's budget has heard of.
@@ -35,31 +34,31 @@ pub struct Member<Q: Rule, S: Storage> {
     pub(super) holder: Holder,
     /// A bit for each of its rules that another cohort reports for.
     pub(super) muted: u64,
-    window: Option<Q::Window>,
-    ready: Option<Ready<Q, S>>,
+    window: LazyWindow<Q>,
+    ready: Maybe<Ready<Q, S>>,
+    /// Those of the last move of the clock that had any.
+    results: Maybe<Results<Q, S>>,
 }
 
 impl<Q: Rule, S: Storage> Clone for Member<Q, S> {
     fn clone(&self) -> Self {
-        Self { single: self.single.clone(), ready: None, ..*self }
+        let (runner, window, results) = (self.runner.clone(), self.window.clone(), self.results.clone());
+        Self { runner, window, results, ready: Maybe::None, ..*self }
     }
 }
 
 impl<Q: Rule, S: Storage> Member<Q, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn cutoff(&self, parameters: &Q::Parameters, now: Now<Q>) -> Cutoff<Q::Window> {
-        let known = if Q::LITERAL_WINDOW { None } else { self.window };
-        let window = known.unwrap_or_else(|| Q::window(parameters).expect("the set has checked all windows"));
+        let window = self.window.get(parameters).expect("the set has checked all windows");
         Cutoff { window, now: Q::Window::stamp(now.at, Q::time_in(now.time)) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn tick(&mut self, step: &Step<'_, Q::Set>) -> Tick<Q::Window> {
         let Step { parameters, now, previous, .. } = *step;
-        let cutoff = self.cutoff(parameters, now);
-        if !Q::LITERAL_WINDOW {
-            self.window = Some(cutoff.window);
-        }
+        let window = self.window.force(parameters).expect("the set has checked all windows");
+        let cutoff = Cutoff { window, now: Q::Window::stamp(now.at, Q::time_in(now.time)) };
         let previous = Q::Window::stamp(previous.at, Q::time_in(previous.time));
         Tick { at: now.at, time: Q::time_in(now.time), cutoff, previous }
     }
@@ -72,8 +71,12 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn status(&self, has_results: bool) -> Status {
-        Status { has_results, is_waiting: Q::Plan::<S>::IS_CLOCKED && self.single.plan.is_waiting() }
+    pub(super) fn status(&mut self, results: Option<Results<Q, S>>) -> Status {
+        let has_results = results.is_some();
+        if has_results {
+            self.results = results.into();
+        }
+        Status { has_results, is_waiting: Self::IS_CLOCKED && self.runner.is_waiting() }
     }
 
     #[cfg(feature = "checkpoint")]
@@ -88,13 +91,13 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
     }
 
     pub(super) fn clear(&mut self) {
-        self.single.clear(&mut self.budget);
+        self.runner.clear(&mut self.budget);
         self.counted = 0;
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn prepare(&mut self, push: &mut Push<'_, '_, Q::Set>, role: Role, watch: &impl Watch) -> Result<(), Error> {
-        let (raw, tick, seed) = (Q::event(push.event), self.tick(&push.step), self.single.secret.seed());
+        let (raw, tick, seed) = (Q::event(push.event), self.tick(&push.step), self.runner.current_seed());
         let hashes = push.hashes.as_mut();
         let mut event = Enriched { raw, derived: Q::underived(tick.at) };
         let mut reading = Reading::new(push.step.parameters, &mut event, tick, role);
@@ -105,18 +108,17 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
             Q::take(lets, &mut reading.event.derived);
             reading.taken = Q::TAKEN;
         }
-        let derivation = self.single.stage.prepare(&mut reading, &mut self.budget)?;
+        let hash = || Some(*hashes[Q::KEY?].get_or_insert_with(|| seed.hash(|hasher| Q::Partition::hash(raw, hasher))));
+        let reserved = self.runner.reserve(&mut reading, hash, &mut self.budget, watch);
         if let Some(lets) = &mut push.lets {
             Q::give(&reading.event.derived, lets);
         }
-
-        let hash = || Some(*hashes[Q::KEY?].get_or_insert_with(|| seed.hash(|hasher| Q::Partition::hash(raw, hasher))));
-        let reserved = self.single.reserve(derivation, &reading, hash, &mut self.budget, watch)?;
-        if reserved.may_keep() {
+        let reserved = reserved?;
+        if Q::Runner::<S>::may_keep(&reserved) {
             push.pledged += Q::read_bytes(raw);
         }
-        if reserved.has_work() {
-            self.ready = Some(Ready { trace: reading.trace, derived: event.derived, reserved });
+        if Q::Runner::<S>::has_work(&reserved) {
+            self.ready = Maybe::Some(Ready { trace: reading.trace, derived: event.derived, reserved });
         }
         Ok(())
     }
@@ -128,17 +130,17 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
         let taken = if push.lets.is_some() { Q::TAKEN } else { 0 };
         let reading = Reading::new(push.step.parameters, event, self.tick(&push.step), 0);
         let reading = &mut Reading { trace, taken, ..reading };
-        let has_results = self.single.commit(reserved, reading, &mut self.budget, watch, self.holder);
+        let results = self.runner.commit(reserved, reading, &mut self.budget, watch, self.holder);
         self.account(push.step.budget);
-        self.status(has_results)
+        self.status(results)
     }
 
     #[inline(never)]
     fn move_clock(&mut self, step: &mut Step<'_, Q::Set>) -> Status {
         let tick = self.tick(step);
-        let has_results = self.single.plan.advance(step.parameters, &tick, &mut self.budget);
+        let results = self.runner.pass(step.parameters, &tick, &mut self.budget);
         self.account(step.budget);
-        self.status(has_results)
+        self.status(results)
     }
 
     #[cold]
@@ -156,27 +158,28 @@ impl<Q: Rule, S: Storage> Member<Q, S> {
 
 impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
     const EMPTY: Self = Self {
-        single: Core::EMPTY,
-        budget: Budget::new(0),
+        runner: Core::EMPTY,
+        budget: Budget::new(DEFAULT_LIMIT),
         counted: 0,
         holder: 0,
         muted: 0,
-        window: None,
-        ready: None,
+        window: LazyWindow::UNKNOWN,
+        ready: Maybe::None,
+        results: Maybe::None,
     };
     const KINDS: u64 = Q::KINDS;
-    const IS_CLOCKED: bool = Q::Plan::<S>::IS_CLOCKED;
-    const HOLDS_MATCHES_BACK: bool = Q::Plan::<S>::HOLDS_MATCHES_BACK;
+    const IS_CLOCKED: bool = Q::Runner::<S>::IS_CLOCKED;
+    const HOLDS_MATCHES_BACK: bool = Q::Runner::<S>::HOLDS_MATCHES_BACK;
 
     #[inline]
     fn reserve(&mut self, push: &mut Push<'_, '_, Q::Set>, watch: &impl Watch) -> Result<(), Error> {
-        self.ready = None;
+        self.ready = Maybe::None;
         let Some(role) = watch.role(self.holder).filter(|_| Q::in_partition(Q::event(push.event))) else {
             return Ok(());
         };
         let all = &*push.step.budget;
         let others = (all.used + push.pledged).saturating_sub(self.counted);
-        self.budget.limit = all.limit.saturating_add(push.credit).saturating_sub(others);
+        self.budget.set_limit(all.limit().saturating_add(push.credit).saturating_sub(others));
         self.budget.expiry = if push.attempt == Attempt::Expiring { Expiry::Allowed } else { Expiry::Barred };
         let outcome = self.prepare(push, role, watch);
         self.account(push.step.budget);
@@ -191,11 +194,12 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
         {
             return self.apply(ready, push, watch);
         }
-        if const { Self::IS_CLOCKED } && self.single.plan.may_be_due(&self.cutoff(push.step.parameters, push.step.now))
+        if const { Self::IS_CLOCKED }
+            && self.runner.may_be_due(push.step.parameters, &self.cutoff(push.step.parameters, push.step.now))
         {
             return self.move_clock(&mut push.step);
         }
-        self.status(false)
+        self.status(None)
     }
 
     fn tend(&mut self, chore: &mut impl Chore<Q::Set>, status: Status) -> Status {
@@ -207,7 +211,7 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
     }
 
     fn rewind(&mut self) {
-        self.single.rewind();
+        self.runner.rewind();
     }
 
     fn next(&mut self, parameters: &Q::Parameters, now: Now<Q>) -> Option<<Q::Set as Own>::Owned>
@@ -216,7 +220,7 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
     {
         let cutoff = self.cutoff(parameters, now);
         loop {
-            let found = Q::result(self.single.plan.next(parameters, &cutoff)?);
+            let found = Q::result(self.runner.next_match(self.results.as_mut()?, parameters, &cutoff)?);
             if !Self::is_muted(self.muted, &found) {
                 return Some(Q::Set::own(found));
             }
@@ -231,7 +235,8 @@ impl<Q: Rule, S: Storage> Members<Q::Set> for Member<Q, S> {
         visit: &mut impl FnMut(<Q::Set as Query>::Match<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (cutoff, mut flow) = (self.cutoff(parameters, now), ControlFlow::Continue(()));
-        self.single.plan.try_for_each(parameters, cutoff, |found| {
+        let Some(results) = self.results.take() else { return flow };
+        self.runner.try_for_each(results, parameters, cutoff, |found| {
             let found = Q::result(found);
             if !Self::is_muted(self.muted, &found) {
                 flow = visit(found);

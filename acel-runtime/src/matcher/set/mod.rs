@@ -33,6 +33,7 @@ use tree::Branch;
 pub use tree::{Members, Pair};
 
 use super::core::Core;
+use super::runner::Runnable;
 #[cfg(feature = "checkpoint")]
 use super::watch::Holder;
 use super::watch::Watch;
@@ -42,7 +43,7 @@ use crate::attribute::seed::Seed;
 use crate::matcher::progress::Progress;
 use crate::memory::budget::Budget;
 use crate::memory::storage::Storage;
-use crate::plan::{Census, Planned};
+use crate::plan::Census;
 use crate::query::window::{Clock, Cutoff, Moment, Tick, Timed, Unbounded};
 use crate::query::{Own, Query, Time};
 
@@ -64,7 +65,7 @@ pub trait RuleSet: Query<Window = Timed<Unbounded, <Self as RuleSet>::Clock>> {
 }
 
 /// The query of a member.
-pub trait Rule: Planned {
+pub trait Rule: Runnable {
     type Set: RuleSet<Parameters = Self::Parameters>;
 
     /// The numbers of its rules.
@@ -175,6 +176,8 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
     const EMPTY: Self = Self { members: Branch::new(Members::EMPTY), is_journaled: false, is_split: false };
     const HOLDS_MATCHES_BACK: bool = R::Members::<S>::HOLDS_MATCHES_BACK;
 
+    type Results = ();
+
     fn seed(&mut self, seed: Seed) {
         self.members.tend(&mut Sow(seed));
     }
@@ -188,7 +191,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         budget: &mut Budget,
         watch: &mut W,
         count: impl FnOnce(),
-    ) -> Result<bool, Error> {
+    ) -> Result<Option<()>, Error> {
         if const { W::IS_ON } {
             self.is_journaled = true;
         }
@@ -204,22 +207,22 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         if push.credit > 0 {
             self.repay(&mut push.step);
         }
-        Ok(self.members.has_results())
+        Ok(self.members.has_results().then_some(()))
     }
 
-    fn advance(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+    fn advance(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> Option<()> {
         self.members.tend(&mut Advance(Step::new(parameters, tick, budget)));
-        self.members.has_results()
+        self.members.has_results().then_some(())
     }
 
-    fn finish(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+    fn finish(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> Option<()> {
         self.members.tend(&mut Finish(Step::new(parameters, tick, budget)));
-        self.members.has_results()
+        self.members.has_results().then_some(())
     }
 
-    fn flush(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> bool {
+    fn flush(&mut self, parameters: &R::Parameters, tick: &Tick<R::Window>, budget: &mut Budget) -> Option<()> {
         self.members.tend(&mut chores::Flush(Step::new(parameters, tick, budget)));
-        self.members.has_results()
+        self.members.has_results().then_some(())
     }
 
     fn clear(&mut self, budget: &mut Budget) {
@@ -233,7 +236,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         self.members.rewind();
     }
 
-    fn next(&mut self, parameters: &R::Parameters, cutoff: &Cutoff<R::Window>) -> Option<R::Owned>
+    fn next(&mut self, (): &mut (), parameters: &R::Parameters, cutoff: &Cutoff<R::Window>) -> Option<R::Owned>
     where
         R: Own,
     {
@@ -243,6 +246,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
     #[inline]
     fn try_for_each(
         &mut self,
+        (): (),
         parameters: &R::Parameters,
         cutoff: Cutoff<R::Window>,
         mut visit: impl FnMut(R::Match<'_>) -> ControlFlow<()>,
@@ -277,6 +281,10 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
         self.members.inspect(&mut gather);
         gather.outlooks
     }
+
+    /// Only version 1 of checkpoints asks for this, and it had no sets.
+    #[cfg(feature = "checkpoint")]
+    fn consume(&mut self, _: &R::Lent<'_>, _: u64) {}
 
     #[cfg(feature = "checkpoint")]
     fn roster(&self) -> Vec<Vec<usize>> {

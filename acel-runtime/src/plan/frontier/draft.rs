@@ -108,7 +108,7 @@ impl<A: Automaton, S: Storage, P: Clone + Default> Frontier<A, S, P> {
                 self.owned.drafted += A::register_bytes(registers) + A::value_bytes(&output.values);
             }
             // The draft's copies are scratch space, and have an allowance of their own.
-            if Self::OWNS && self.owned.drafted > budget.limit / 2 {
+            if Self::OWNS && self.owned.drafted > budget.limit() / 2 {
                 result = Err(budget.refusal());
                 return;
             }

@@ -208,7 +208,7 @@ impl<Q: Recording, S: Storage> Plan<Q> for General<Q, S> {
         let Arrival { parameters, event, tick, .. } = arrival;
         // Housekeeping spoils a draft, so it is better done first. If it fails, the draft may still fit.
         let usual = Need { nodes: 16, ..Need::default() };
-        if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit / 2 {
+        if S::CAPACITY.is_none() && !self.store.has_credit(&usual, budget) && budget.used < budget.limit() / 2 {
             let _ = self.free_room(usual, arrival, true, budget);
             lookup = self.find(event, None);
         }

@@ -294,6 +294,9 @@ impl<Q: Preferring, S: Storage> Plan<Q> for Greedy<Q, S> {
         Some(Q::view(path, &partial))
     }
 
+    /// Only version 1 of checkpoints asks for this, and it had no greedy queries.
+    fn consume(&mut self, _: &Q::Lent<'_>, _: u64) {}
+
     fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {
         let lists = (0..self.keys.len()).map(|key| *self.keys.get(key));
         let first = lists.clone().filter_map(|list| self.runs[list.places()].first()).map(|run| run.starts.first).min();

@@ -363,6 +363,9 @@ impl<Q: Scanning, S: Storage> Plan<Q> for Scanner<Q, S> {
         Some(Q::view(path, &partial))
     }
 
+    /// Only version 1 of checkpoints asks for this, and it had no greedy queries.
+    fn consume(&mut self, _: &Q::Lent<'_>, _: u64) {}
+
     fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {
         let starts = (0..self.keys.len()).filter_map(|key| self.first_start(self.keys.get(key)));
         Census {

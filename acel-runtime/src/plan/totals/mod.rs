@@ -310,7 +310,7 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
     fn fits(&self, draft: &Self::Draft, arrival: &Arrival<'_, '_, Q>, budget: &Budget) -> bool {
         let wanted = budget.used + draft.effect.growth;
         let own = draft.lookup.map_or(0, |slot| C::bytes(self.keys.get(slot)));
-        (wanted <= budget.limit && wanted / 2 + own <= budget.limit) || self.closes_all(arrival.tick.cutoff)
+        (wanted <= budget.limit() && wanted / 2 + own <= budget.limit()) || self.closes_all(arrival.tick.cutoff)
     }
 
     fn make_room(&mut self, _: Self::Draft, _: Arrival<'_, '_, Q>, budget: &mut Budget) -> Result<(), Error> {
@@ -365,6 +365,9 @@ impl<Q: Totalling, C: Counter<Q>> Plan<Q> for Totals<Q, C> {
         let Row { window, key, rule, weight } = self.rows.next()?;
         Some(Q::row(rule, cutoff.window.bounds(window), self.keys.key(key), weight))
     }
+
+    /// Totals have no `CONSUME`.
+    fn consume(&mut self, _: &Q::Lent<'_>, _: u64) {}
 
     fn census(&self, _: &Q::Parameters, _: &Cutoff<Q::Window>) -> Census {
         Census { live_keys: self.keys.count(|ledger| !C::is_idle(ledger)), stored_events: 0 }

@@ -168,7 +168,7 @@ impl<Q: Tallied, const WEIGHTS: usize> ByTable<Q, WEIGHTS> {
             if pane.number >= calendar.first_open {
                 pane.gather(place, fired & !Q::ALL.starting, &mut gathering);
             }
-            if gathering.bytes > budget.limit / 2 {
+            if gathering.bytes > budget.limit() / 2 {
                 return Err(budget.refusal());
             }
         }
