@@ -3,14 +3,30 @@
 /// State that starts empty.
 pub trait Vacant: Clone {
     const VACANT: Self;
+
+    /// The same, written field by field. A large constant is copied whole, which links `memset`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn vacant() -> Self {
+        Self::VACANT
+    }
 }
 
 impl Vacant for () {
     const VACANT: () = ();
 }
 
-impl Vacant for bool {
-    const VACANT: bool = false;
+macro_rules! zeros {
+    ($($zero:literal: $($primitive:ty),*;)*) => {$($(
+        impl Vacant for $primitive {
+            const VACANT: Self = $zero;
+        }
+    )*)*};
+}
+zeros! {
+    0: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize;
+    0.0: f32, f64;
+    false: bool;
+    '\0': char;
 }
 
 /// An `Option` whose `None` is zero, whatever `T` is. A `static` that is all zeros has no copy in flash.
@@ -138,6 +154,57 @@ impl<T> Optional<T> for Absent {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self) -> Option<&mut T> {
+        None
+    }
+}
+
+/// Stores an `Option<T>` in the least room that the compiler can prove enough.
+pub trait Container<T>: Vacant {
+    fn hold(value: Option<T>) -> Self;
+    fn held(&self) -> Option<&T>;
+}
+
+/// For a primitive that is never NULL.
+#[derive(Clone)]
+pub struct Bare<T>(T);
+
+impl<T: Vacant> Vacant for Bare<T> {
+    const VACANT: Self = Self(T::VACANT);
+}
+
+impl<T: Vacant> Container<T> for Bare<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn hold(value: Option<T>) -> Self {
+        Self(value.unwrap_or(T::VACANT))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn held(&self) -> Option<&T> {
+        Some(&self.0)
+    }
+}
+
+impl<T: Clone> Container<T> for Maybe<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn hold(value: Option<T>) -> Self {
+        value.into()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn held(&self) -> Option<&T> {
+        self.as_ref()
+    }
+}
+
+/// For a value that is never read.
+impl<T> Container<T> for Absent {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn hold(_: Option<T>) -> Self {
+        Self
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn held(&self) -> Option<&T> {
         None
     }
 }
