@@ -190,7 +190,7 @@ mod limits {
         acel! { query Alone<Timed> { Timed ; NOT Timed PARTITION BY k WITHIN 5.0 } }
         let mut query = Alone::fixed::<4>();
         let accepted = (0..9).filter(|&k| query.push(&Timed { t: 0.0, k }).is_ok()).count();
-        assert_eq!((accepted, query.push(&Timed { t: 6.0, k: 9 }).unwrap().count()), (3, 3));
+        assert_eq!((accepted, query.push(&Timed { t: 6.0, k: 9 }).unwrap().count()), (4, 4));
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FOLDERS: [&str; 7] = ["attribute", "memory", "query", "history", "plan", "matcher", "drivers"];
+const FOLDERS: [&str; 8] = ["attribute", "memory", "query", "history", "plan", "matcher", "machine", "drivers"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -114,8 +114,13 @@ fn a_greedy_match_says_why_it_is_held_back() {
 #[test]
 fn a_counted_run_says_how_long_it_must_be() {
     assert_eq!(
-        report!(acel!(<Ev> A:{10}), "A B A A A"),
+        report!(acel!(<Ev> A:{10,}), "A B A A A"),
         "A at 2, 3, 4: waits for A, as the next event, to make at least 10\na new match: waits for A\n"
+    );
+    assert_eq!(
+        report!(acel!(<Ev> A:{10}), "A B A A"),
+        "A at 2, 3: waits for A, as the next event, to make at least 10\n\
+         A at 3: waits for A, as the next event, to make at least 10\na new match: waits for A\n"
     );
 }
 
@@ -219,7 +224,7 @@ agree! {
     an_index_with_gaps { (A : B ; C) AS X FILTER X[same(k)] WITHIN 9 EVENTS CONSUME }
     the_next_higher { A ; B FILTER B[x > A.x] WITHIN 9 SELECT NEXT }
     the_last_of_a_loop { A ; B+ ; C WITHIN 5 SELECT LAST }
-    a_scanner { (A OR B):{2,} : C? PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
-    a_scanner_that_waits { A{2,} PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
+    a_greedy_machine { (A OR B):{2,} : C? PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
+    a_machine_that_waits { A{2,} PARTITION BY k GAP 3 SELECT GREEDY CONSUME }
     greedy_cohorts { A ; B+ ; C WITHIN 9 SELECT GREEDY }
 }

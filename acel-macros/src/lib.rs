@@ -9,6 +9,7 @@ mod check;
 mod derive;
 mod emit;
 mod explain;
+mod machine;
 #[cfg(test)]
 mod mutation_tests;
 mod plan;
@@ -60,7 +61,8 @@ fn expand(input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
     };
     let code = schema.and_then(|schema| match header.form {
         syntax::Form::Rules => set(&schema, &header),
-        _ => stages(&schema, &header, &header.name.text).map(|query| emit::query(&query, &explain::explain(&query))),
+        _ => stages(&schema, &header, &header.name.text, true)
+            .map(|query| emit::query(&query, &explain::explain(&query))),
     });
     code.unwrap_or_else(|error| emit::stub(&header, error))
 }
@@ -74,16 +76,51 @@ struct Compiled<'a> {
     program: automaton::Program,
     plan: plan::Plan,
     cost: plan::Cost,
+    class: plan::Class,
 }
 
-fn stages<'a>(schema: &'a schema::Schema, header: &'a syntax::Header, name: &'a str) -> syn::Result<Compiled<'a>> {
+fn stages<'a>(
+    schema: &'a schema::Schema,
+    header: &'a syntax::Header,
+    name: &'a str,
+    is_alone: bool,
+) -> syn::Result<Compiled<'a>> {
     let source = syntax::parse(header, schema)?;
     let query = check::check(schema, &source)?;
-    let program = automaton::build(&query)?;
-    let plan = plan::choose(&query, &program, source.options.general);
-    let cost = plan::cost(&query, &program, &plan);
-    cost.assert(&source.options)?;
-    Ok(Compiled { name, header, source, query, program, plan, cost })
+    let machine = match source.options.general {
+        true => Err(machine::Obstacle::Asked),
+        false if is_alone => machine::compile(&query),
+        false => Err(machine::Obstacle::Merged),
+    };
+    let (program, plan, obstacle) = match machine {
+        Ok((program, machine)) => (program, plan::Plan::Machine(machine), None),
+        Err(obstacle) => {
+            let program = automaton::build(&query)?;
+            let plan = plan::choose(&query, &program, source.options.general);
+            (program, plan, Some(obstacle))
+        }
+    };
+    let (cost, class) = (plan::cost(&query, &program, &plan), plan::Class::of(&query, &plan, obstacle));
+    cost.assert(&source.options, &class)?;
+    Ok(Compiled { name, header, source, query, program, plan, cost, class })
+}
+
+/// Rules gain more from one log than from a register machine each, so those that can be merged are.
+fn merge_first<'a>(schema: &'a schema::Schema, rules: &mut [Compiled<'a>]) -> Vec<share::Group> {
+    let may_merge = |rule: &Compiled<'_>| matches!(rule.plan, plan::Plan::Machine(_)) && !rule.query.clauses.consume;
+    let mut machines = Vec::new();
+    for (index, rule) in rules.iter_mut().enumerate().filter(|(_, rule)| may_merge(rule)) {
+        if let Ok(logged) = stages(schema, rule.header, rule.name, false) {
+            machines.push((index, std::mem::replace(rule, logged)));
+        }
+    }
+    let groups = share::merge_all(rules);
+    for (index, machine) in machines {
+        if groups.iter().any(|(members, _)| members[..] == [index]) {
+            rules[index] = machine;
+        }
+    }
+    groups
 }
 
 /// A rule with a mistake is left out, so that rustc still checks the others and their uses.
@@ -94,7 +131,7 @@ fn set(schema: &schema::Schema, header: &syntax::Header) -> syn::Result<proc_mac
     }
     let (mut rules, mut broken) = (Vec::new(), Vec::new());
     for rule in &written {
-        match stages(schema, &rule.header, &rule.name.text) {
+        match stages(schema, &rule.header, &rule.name.text, true) {
             Ok(compiled) => rules.push(compiled),
             Err(error) => broken.push((&rule.header, error)),
         }
@@ -103,7 +140,8 @@ fn set(schema: &schema::Schema, header: &syntax::Header) -> syn::Result<proc_mac
         return check::all_of(errors.into_iter().chain(broken.into_iter().map(|(_, error)| error)))
             .map(|()| Default::default());
     }
-    let arrangement = share::arrange(&rules);
+    let groups = merge_first(schema, &mut rules);
+    let arrangement = share::arrange(&rules, groups);
     let explanation = explain::set(&header.name.text, &rules, &arrangement);
     let mut code = emit::set(header, &written, &rules, &arrangement, &explanation);
     code.extend(broken.into_iter().map(|(header, error)| emit::stub(header, error)));

@@ -1,4 +1,4 @@
-//! What three small queries become. `UPDATE_EXPECT=1 cargo test -p acel-macros` rewrites the files.
+//! What four small queries become. `UPDATE_EXPECT=1 cargo test -p acel-macros` rewrites the files.
 
 use expect_test::expect_file;
 use quote::quote;
@@ -36,4 +36,10 @@ fn an_index_a_guard_and_a_strategy() {
 fn a_count_of_trends() {
     let code = code("B+ FILTER B[increasing(price)] WINDOW 100 EVENTS TOTAL n <- count(*)");
     expect_file!["../snapshots/trends.rs.txt"].assert_eq(&code);
+}
+
+#[test]
+fn a_register_machine() {
+    let code = code("A AS first : B AS second FILTER second[price > first.price] CONSUME");
+    expect_file!["../snapshots/rise.rs.txt"].assert_eq(&code);
 }

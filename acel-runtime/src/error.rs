@@ -1,5 +1,6 @@
 /// Why a matcher refused an event. The matcher is as it was before the call.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
     /// The timestamp is before the matcher's clock. Skip the event, or put a reorder buffer in
@@ -22,8 +23,8 @@ pub enum Error {
         limit: usize,
     },
 
-    /// The event does not fit in fixed storage. Skip it, let the window move on, or reset the
-    /// matcher.
+    /// The event does not fit in fixed storage. Let the window move on, or reset the matcher.
+    /// Skipping the event can give false matches as well as lose true ones.
     #[error("the matcher's fixed storage of {capacity} entries is full; choose a larger `N`, or narrow the window")]
     #[non_exhaustive]
     StorageFull {

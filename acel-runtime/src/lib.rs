@@ -12,6 +12,7 @@
 //! | `history` | what `LET` and `CONSUME FOR` remember, as a stage before a plan |
 //! | `plan` | the steps of a push, and the ways to run an automaton |
 //! | `matcher` | the clock and the limit over a plan, and results |
+//! | `machine` | what surrounds the step of a register machine: keys, queues and timers |
 //! | `drivers` | iterators, streams, reordering, files, checkpoints and clusters |
 //!
 //! Most of this is compiled again for each query. So inlining is only forced without debug
@@ -30,6 +31,7 @@ mod attribute;
 mod drivers;
 mod error;
 mod history;
+mod machine;
 mod matcher;
 mod memory;
 mod plan;
@@ -67,4 +69,4 @@ pub use memory::budget::DEFAULT_LIMIT;
 pub use memory::storage::{Fixed, Heap, Storage};
 #[cfg(feature = "totals")]
 pub use plan::totals::Integer;
-pub use query::path::{Bag, BagIter, Variable};
+pub use query::bag::{Bag, BagIter, Variable};

@@ -7,7 +7,7 @@ pub use core::default::Default;
 pub use core::ops::ControlFlow;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{self, Ok};
-pub use core::{fmt, matches};
+pub use core::{fmt, matches, mem};
 
 #[cfg(feature = "checkpoint")]
 pub use ciborium::Value as StoredValue;
@@ -31,6 +31,11 @@ pub use crate::attribute::value::{
 };
 pub use crate::drivers::footprint::Footprint;
 pub use crate::history::{AvgOf, CountOf, Derivation, Distinct, Exact, History, Lag, Let, Reach, Remembering, SumOf};
+pub use crate::history::{InlineLet, Inlined};
+pub use crate::machine::Machine;
+pub use crate::machine::bag::{InPieces, Piece, Pieces, Stretch};
+pub use crate::machine::description::{Effect, Input, Now, Outcome, RegisterMachine, Release, Timer, reuse, stamp};
+pub use crate::machine::queue::{Cells, InlineQueue, NoQueue};
 pub use crate::matcher::core::Driven;
 pub use crate::matcher::engine::Engine;
 pub use crate::matcher::explain::explanation;
@@ -40,12 +45,12 @@ pub use crate::matcher::runner::Runnable;
 pub use crate::matcher::set::{Cohorts, Member, Pair, Rule, RuleSet, Set};
 pub use crate::matcher::single::Single;
 pub use crate::memory::keys::{ByKey, Key, Whole};
-pub use crate::memory::optional::{No, Packed, Vacant, Yes};
+pub use crate::memory::optional::{Absent, Bare, Maybe, No, Packed, Vacant, Yes};
+pub use crate::memory::{Cursor, List};
 pub use crate::plan::Planned;
 pub use crate::plan::frontier::{ACCEPT, Automaton, Output, Selection};
 pub use crate::plan::general::store::Upkeep;
 pub use crate::plan::general::{General, Recording};
-pub use crate::plan::greedy::scanner::{Scanner, Scanning, Shape, Turn};
 pub use crate::plan::greedy::{Greedy, Link as GreedyLink, Preferring, Waking};
 pub use crate::plan::table::{Move, State, Table, Waits};
 #[cfg(feature = "totals")]
@@ -60,14 +65,16 @@ pub use crate::plan::totals::{
 pub use crate::plan::trellis::log::{Link, Place, Slot, Trail, kept_at};
 pub use crate::plan::trellis::search::{Candidate, Lister, Run, Track, backward::Backward, forward::Forward};
 pub use crate::plan::trellis::{Deferral, Logged, Pick, Starts, Trellis};
+#[cfg(feature = "alloc")]
+pub use crate::plan::waiting::{Examples, Taken};
 #[cfg(feature = "cluster")]
 pub use crate::query::fingerprint::{Fingerprint, SpellByDebug, SpellBySerde, SpellNothing};
 #[cfg(feature = "serde")]
 pub use crate::query::json::{Many, Object};
-pub use crate::query::path::{Mark, Path, Record, Step};
+pub use crate::query::path::{Mark, Marks, OnPath, Path, Record, Step};
 #[cfg(feature = "checkpoint")]
 pub use crate::query::rules::{RuleText, StoreBySerde, StoreNothing};
-pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, sizes, wider};
+pub use crate::query::window::{LastEvents, LastSpan, Moment, Timed, Unbounded, covers, sizes, still_covers, wider};
 #[cfg(feature = "alloc")]
 pub use crate::query::wording::{ShowByDebug, ShowNothing, StateWords, Wording};
 pub use crate::query::{Enriched, Keeps, KeyOf, Own, Paths, Query, Stamp, Time};

@@ -108,7 +108,7 @@ fn what_the_buffer_cannot_take_is_handed_back() {
         .map(|found| found.map(|m| m.D.k).map_err(|refused| refused.event));
     assert_eq!(found.collect::<Vec<_>>(), [Err(d(6, 2)), Err(d(9, 4)), Ok(1), Ok(0), Ok(3), Ok(5)]);
 
-    let mut tight = Each::new();
+    let mut tight = acel::acel!(<Ev> D ; D WITHIN 9);
     tight.set_limit(0);
     let found: Vec<_> =
         [d(1, 0)].into_iter().recognize(Reordered::new(tight, 3, 3)).map(|found| found.unwrap_err().event).collect();

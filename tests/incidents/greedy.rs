@@ -6,7 +6,7 @@ use acel::{AtEnd, IteratorExt, Matcher, Reordered, acel};
 
 use crate::{Tick, ticks};
 
-/// Runs a test on the scanner, where the query has one, and on the Pike machine.
+/// Runs a test on the register machine, where the query has one, and on the Pike machine.
 macro_rules! on_both_plans {
     ({ $($query:tt)* } |$matcher:ident| $test:expr) => {{
         let mut $matcher = acel!(<Tick> $($query)*);

@@ -19,17 +19,17 @@ properties! { fixed "plan: greedy":
     failures_and_then_a_success { (A OR B){2,} ; C GAP 3 SELECT GREEDY CONSUME }
     a_later_start_has_a_later_gap { A ; B GAP 2 SELECT GREEDY CONSUME }
     starts_with_a_skip { NEXT(A) ; NOT C ; B WITHIN 6 EVENTS SELECT GREEDY }
+    filter_on_a_count { AGG M[n <- count(X)] ((A OR B OR C):+ AS X) FILTER M[n >= 3] SELECT GREEDY CONSUME }
     orders { PERMUTE(A ; B ; _ AS X) FILTER X[x > A.x || is_null(A.x)] WITHIN 6 EVENTS SELECT GREEDY }
 }
 
-properties! { fixed "plan: scanner":
+properties! { machine "plan: register machine":
     bursts { (A OR B):{2,} AS X FILTER X[x > 0] PARTITION BY k SELECT GREEDY CONSUME }
     sessions { AGG M[n <- count(X), f <- first(X.t)] (_:+ AS X) PARTITION BY k GAP 2 SELECT GREEDY CONSUME }
     rises_and_falls { _ : (_ AS p):+ : (_ AS q):+ FILTER p[x < b] AND q[x > b] LET b <- lag(_.x) SELECT GREEDY CONSUME }
     neighbours { (A OR B):+ AS X : (C OR D)? FILTER X[x >= prev(x) - 1] AND C[s != X.s] GAP 2 SELECT GREEDY CONSUME }
     two_events_back { _ AS p : _ : _ AS q FILTER q[x > p.x] PARTITION BY k SELECT GREEDY CONSUME FOR 2 }
     a_match_waits_behind_a_longer_one { ((A OR B) : _ : _ : D) OR (A OR C):{1,2} LAZY GAP 2 SELECT GREEDY CONSUME FOR 0 }
-    counted { AGG M[n <- count(X)] ((A OR B OR C):+ AS X) FILTER M[n >= 3] SELECT GREEDY CONSUME }
     more_rounds_than_a_list_has_runs { _:{9,} : A? SELECT GREEDY CONSUME }
     a_later_start_may_still_win { (A OR B):{2} : C SELECT GREEDY CONSUME }
     sessions_of_some_events { (A OR B)+ AS X FILTER X[x > 0] PARTITION BY k GAP 3 SELECT GREEDY CONSUME }

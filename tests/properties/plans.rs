@@ -2,9 +2,6 @@
 
 // Lines of steps.
 properties! { fixed "plan: trellis":
-    one_event { A FILTER A[x > 1] }
-    contiguous { A : B : _ FILTER A[x > 0] }
-    contiguous_by_key { A : B PARTITION BY k }
     one_event_in_every_step { A ; A ; A WITHIN 8 EVENTS }
     alternatives_in_a_step { (A OR B) AS p ; (B OR D) AS q ; C PARTITION BY k WITHIN 9 }
     mixed_connectors { A ; B : _ ; C WITHIN 9 EVENTS }
@@ -13,7 +10,6 @@ properties! { fixed "plan: trellis":
     two_steps_repeat { AGG M[u <- range(X.x)] ((A+ ; (A OR B)+ AS Y ; C) AS X) WITHIN 6 EVENTS }
     contiguous_into_a_repeat { A : B+ ; C WITHIN 7 EVENTS }
     negation { A ; NOT (C FILTER C[x > 1]) ; B WITHIN 9 }
-    negation_of_the_step_itself { A ; NOT A ; B ; NOT B ; B PARTITION BY k }
     same_as_an_index { (A ; B+ ; C) AS X FILTER X[same(s)] PARTITION BY k WITHIN 12 EVENTS }
     same_with_nulls { (A ; (B OR D)) AS X FILTER X[same(o)] WITHIN 8 EVENTS }
     next { A ; (A OR B) AS p ; C PARTITION BY k WITHIN 9 SELECT NEXT }
@@ -28,25 +24,36 @@ properties! { fixed "plan: trellis":
     any_run { (A OR B):+ }
     rising { AGG M[u <- sum(X.x), n <- count(X)] (((A OR B OR C) AS X):+ FILTER X[increasing(x)]) FILTER M[n >= 2] PARTITION BY k WITHIN 7 EVENTS }
     counted_run { (A OR B OR C):{3,} AS X FILTER X[x >= prev(x) - 2] AND X[x > -1] WITHIN 6 }
-    run_of_equals { (A OR B):{2,} AS X FILTER X[same(s)] WITHIN 9 CONSUME }
     nulls_break_a_run { AGG M[m <- max(X.s)] ((A OR B):+ AS X FILTER X[decreasing(o)]) WITHIN 5 EVENTS }
 }
 
-// One step and an absence.
-properties! { fixed "plan: trellis":
+// Few enough runs for registers.
+properties! { machine "plan: register machine":
+    one_event { A FILTER A[x > 1] }
+    contiguous { A : B : _ FILTER A[x > 0] }
+    contiguous_by_key { A : B PARTITION BY k }
+    negation_of_the_step_itself { A ; NOT A ; B ; NOT B ; B PARTITION BY k }
+    run_of_equals { (A OR B):{2,} AS X FILTER X[same(s)] WITHIN 9 CONSUME }
     absence { A ; NOT B PARTITION BY k WITHIN 4 }
     absence_of_the_same_type { AGG M[u <- sum(A.x)] (A ; NOT (A FILTER A[x > 2]) ; NOT D) WITHIN 3 EVENTS }
+    count_with_an_upper_bound { (A OR B):{2,3} AS X FILTER X[increasing(x)] WITHIN 6 }
+    first_of_runs { (A OR B):{2,} AS up : _ AS end FILTER up[x >= prev(x)] AND end[x < up.x] SELECT FIRST }
+    first_without_a_window { A ; B+ ; C PARTITION BY k SELECT FIRST }
+    last { A ; B* ; C WITHIN 7 EVENTS SELECT LAST }
+    last_of_a_line { A ; A ; NOT D ; B WITHIN 8 SELECT LAST }
+    last_without_a_window { A ; B+ ; C SELECT LAST }
+    bounded_run { (A OR B):{2,5} AS X FILTER X[x >= prev(x) - 3] PARTITION BY k }
+    run_after_a_start { C : (A OR B):+ AS X FILTER X[x >= C.x] WITHIN 12 }
+    two_events_back { (A OR B) AS p : _ : (A OR B) AS q FILTER q[x > p.x] }
 }
 
 // Determinised, or with a strategy folded in.
 properties! { fixed "plan: trellis":
-    count_with_an_upper_bound { (A OR B):{2,3} AS X FILTER X[increasing(x)] WITHIN 6 }
     count_tested_for_equality { AGG M[n <- count(X)] ((A OR B):+ AS X) FILTER M[n == 2] WITHIN 6 }
     next_past_a_contiguous_step { A ; B : C WITHIN 9 EVENTS SELECT NEXT }
     next_with_a_repeat { A ; (B OR C)+ AS p ; C WITHIN 7 EVENTS SELECT NEXT }
     next_with_registers { A ; B+ ; C FILTER B[increasing(x)] WITHIN 8 EVENTS SELECT NEXT }
     first { A ; B+ ; C WITHIN 7 EVENTS SELECT FIRST }
-    last { A ; B* ; C WITHIN 7 EVENTS SELECT LAST }
     absence_after_a_projection { PROJECT A (A ; B ; NOT (C FILTER C[x > B.x])) WITHIN 6 EVENTS }
     index_with_gaps { (A ; B : (B OR C)) AS X FILTER X[same(k)] WITHIN 9 EVENTS }
     absence_after_a_sequence { A ; B+ ; NOT C PARTITION BY k WITHIN 6 EVENTS }
@@ -60,12 +67,6 @@ properties! { fixed "plan: trellis":
     first_with_hidden_steps { PROJECT B (A ; C+ ; B+ ; A) WITHIN 8 EVENTS SELECT FIRST }
     hidden_neighbours { PROJECT C ((A OR B):+ AS X : C FILTER X[increasing(x)]) WITHIN 8 EVENTS }
     failed_flags_are_states { A+ ; B FILTER A[x > 2] OR B[x > 3] WITHIN 6 EVENTS }
-    two_events_back { (A OR B) AS p : _ : (A OR B) AS q FILTER q[x > p.x] }
-    bounded_run { (A OR B):{2,5} AS X FILTER X[x >= prev(x) - 3] PARTITION BY k }
-    first_of_runs { (A OR B):{2,} AS up : _ AS end FILTER up[x >= prev(x)] AND end[x < up.x] SELECT FIRST }
-    first_without_a_window { A ; B+ ; C PARTITION BY k SELECT FIRST }
-    last_without_a_window { A ; B+ ; C SELECT LAST }
-    last_of_a_line { A ; A ; NOT D ; B WITHIN 8 SELECT LAST }
     last_of_two_loops { A+ ; (A OR B)+ AS X ; C WITHIN 6 EVENTS SELECT LAST }
 }
 

@@ -17,7 +17,7 @@ properties! { fixed "forward from each start":
     across_a_step { A ; B ; C FILTER C[x > A.x && o != B.o] WITHIN 12 EVENTS }
     across_a_loop { A ; B+ ; C FILTER C[s != A.s] WITHIN 8 EVENTS }
     in_a_loop { A ; B+ ; C FILTER B[x > A.x] WITHIN 9 EVENTS }
-    in_a_run { C : (A OR B):+ AS X FILTER X[x >= C.x] WITHIN 12 }
+    in_a_run { C ; (A OR B):+ AS X FILTER X[x >= C.x] WITHIN 12 }
     in_every_round { (A ; B ; C)+ FILTER C[x >= A.x] WITHIN 10 EVENTS }
     sum_of_a_count { AGG M[u <- sum(A.x)] (A{3}) FILTER M[u > 7] WITHIN 12 EVENTS }
     forbidding { A ; NOT (B FILTER B[x > A.x]) ; C PARTITION BY k WITHIN 14 }

@@ -7,6 +7,7 @@ mod heap;
 
 mod borrowed;
 mod exposed;
+mod firmware;
 mod foreign;
 mod generic;
 mod nested;

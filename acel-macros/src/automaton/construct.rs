@@ -13,17 +13,18 @@ use super::filter::{filter, fold};
 use super::written::translate;
 use super::{Automaton, Cond, FINAL, INITIAL, Kinds, Op, State, Transition, timer, too_large};
 use crate::check::{AggregateId, Item, Node, Pattern, Query, RegisterId, Symbols, Timer, Value};
-use crate::syntax::{Bounds, Strategy};
+use crate::syntax::Strategy;
 
 pub const MOST_TRANSITIONS: usize = 20_000;
 /// The most steps of work in all, which keeps a refusal quick.
 const MOST_WORK: usize = 600_000;
 
 /// The automaton, and the events that a closing `NOT` forbids.
-pub fn construct(query: &Query<'_>) -> Result<(Automaton, Option<Cond>)> {
+pub fn construct(query: &Query<'_>, max_unrolled: Option<usize>) -> Result<(Automaton, Option<Cond>)> {
     let gap = query.clauses.gap.map(|gap| &query.symbols.timers[gap]);
     let is_greedy = query.clauses.strategy == Strategy::Greedy;
-    let mut builder = Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None, gap, is_greedy };
+    let mut builder =
+        Builder { symbols: &query.symbols, span: query.span, work: 0, absence: None, gap, is_greedy, max_unrolled };
     let automaton = match &query.pattern {
         Pattern::Formula(node) => builder.node(node)?,
         Pattern::Automaton(written) => translate(&query.symbols, written),
@@ -40,6 +41,8 @@ pub(super) struct Builder<'a> {
     /// The timer of `GAP`, except inside a test of one event.
     gap: Option<&'a Timer>,
     pub(super) is_greedy: bool,
+    /// The greatest count of one event that gets a state for each round, if greater ones get a counter.
+    pub(super) max_unrolled: Option<usize>,
 }
 
 impl Automaton {
@@ -109,12 +112,15 @@ impl Builder<'_> {
                 union
             }
             Node::And(parts, span) => {
+                // A state of the product could have two counters.
+                let max_unrolled = self.max_unrolled.take();
                 let mut product = self.node(&parts[0])?;
                 for part in &parts[1..] {
                     let part = self.node(part)?;
                     self.span = *span;
                     product = self.product(&product, &part)?;
                 }
+                self.max_unrolled = max_unrolled;
                 product
             }
             Node::Repeat(inner, bounds, span) => {
@@ -204,24 +210,6 @@ impl Builder<'_> {
                 automaton.transitions.push(Transition { from, to, kinds, ops, items: Vec::new() });
             }
         }
-    }
-
-    /// One copy for each round up to the bound. Without an upper bound the last copy loops.
-    fn repeat(&mut self, body: &Automaton, Bounds { contiguous, least, most, lazy }: Bounds) -> Result<Automaton> {
-        let (mut repeated, mut entry, rounds) = (Automaton::EMPTY, INITIAL, most.unwrap_or(least));
-        let mut waits = Vec::new();
-        for round in 1..=rounds {
-            let (mut entries, mut exits) = (vec![entry], Vec::from_iter((round >= least).then_some(FINAL)));
-            if Some(round) != most {
-                entry = repeated.add_state();
-                exits.insert(if self.is_greedy && lazy.is_none() { 0 } else { exits.len() }, entry);
-                entries.extend((round == rounds).then_some(entry));
-                waits.extend((!contiguous).then_some(entry));
-            }
-            self.graft(&mut repeated, body, &entries, &exits)?;
-        }
-        waits.into_iter().for_each(|state| self.skip(&mut repeated, state, state, &[]));
-        Ok(repeated)
     }
 
     /// Both automata read each event, and must write the same.

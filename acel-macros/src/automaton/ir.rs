@@ -40,6 +40,8 @@ pub enum Cond {
     SameCount(Vec<Cond>, Vec<Cond>),
     /// One of a table's tests, which has been evaluated already.
     Test(usize),
+    /// The event is the run's `n`th in a state that counts them. The one that entered the state was the first.
+    Round(usize),
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -121,7 +123,7 @@ impl Cond {
 
     pub fn visit(&self, visit: &mut Visitor<'_>) {
         match self {
-            Self::Const(_) | Self::Test(_) => {}
+            Self::Const(_) | Self::Test(_) | Self::Round(_) => {}
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.visit(visit)),
             Self::SameCount(left, right) => left.iter().chain(right).for_each(|part| part.visit(visit)),
             Self::Not(inner) => inner.visit(visit),
@@ -279,7 +281,16 @@ impl Program {
     /// Whether an edge lets a run pass an event by, unchanged.
     pub fn stays(&self, edge: &Edge) -> bool {
         let action = &self.actions[edge.action];
-        edge.from == edge.to && action.label == 0 && action.ops.iter().all(|op| op.written().is_none())
+        edge.from == edge.to
+            && action.label == 0
+            && action.ops.iter().all(|op| op.written().is_none())
+            && !self.counts(edge)
+    }
+
+    /// Whether an edge takes a round that is counted, and not the last.
+    pub fn counts(&self, edge: &Edge) -> bool {
+        let is_round = |op: &Op| matches!(op, Op::Require(Cond::Not(inner)) if matches!(**inner, Cond::Round(_)));
+        edge.from == edge.to && self.actions[edge.action].ops.iter().any(is_round)
     }
 
     /// The event types that a state passes by without a test.

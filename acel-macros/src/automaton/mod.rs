@@ -13,6 +13,7 @@ mod index;
 mod ir;
 mod labels;
 mod merge;
+mod repeat;
 mod slice;
 mod timer;
 mod written;
@@ -32,15 +33,33 @@ use crate::syntax::Strategy;
 /// The most distinct transition bodies. Each is a function for rustc to compile.
 const MOST_ACTIONS: usize = 2_000;
 
+/// The most distinct values that a register holds without an allocator.
+pub const MAX_INLINE_VALUES: u64 = 33;
+
+/// The automaton for a plan that logs events.
 pub fn build(query: &Query<'_>) -> Result<Program> {
-    let symbols = &query.symbols;
-    let (mut automaton, absence) = construct::construct(query)?;
+    build_for(query, None)
+}
+
+/// The automaton for a register machine. A count of one step above `max_unrolled` is a counter, every
+/// aggregate is a register, and no equality becomes a key.
+pub fn build_with_counters(query: &Query<'_>, max_unrolled: usize) -> Result<Program> {
+    build_for(query, Some(max_unrolled))
+}
+
+fn build_for(query: &Query<'_>, max_unrolled: Option<usize>) -> Result<Program> {
+    let (symbols, is_logged) = (&query.symbols, max_unrolled.is_none());
+    let (mut automaton, absence) = construct::construct(query, max_unrolled)?;
     let mut absence = absence.map(|absence| slice::condition(&absence).0);
     automaton.trim();
     // A greedy run has a single past, and its rank among all runs of its partition.
     let is_greedy = query.clauses.strategy == Strategy::Greedy;
-    let index = if is_greedy { index::Index::default() } else { index::extract(query, &mut automaton, &mut absence) };
-    let late = ambiguity::late_aggregates(query, &automaton);
+    let index = if is_greedy || !is_logged {
+        index::Index::default()
+    } else {
+        index::extract(query, &mut automaton, &mut absence)
+    };
+    let late = if is_logged { ambiguity::late_aggregates(query, &automaton) } else { BTreeSet::new() };
     let labelled = labels::label(query, &automaton, &late);
     let (edges, actions) = slice::slice(&automaton, &labelled, absence.as_ref(), &index.skips);
     if actions.len() > MOST_ACTIONS {

@@ -154,6 +154,20 @@ pub struct Derivation {
 }
 
 impl Derivation {
+    /// Whether it is a count, a sum or a mean of integers, from which a source can be taken out again exactly.
+    pub fn is_exact(&self) -> bool {
+        let input = &self.call.input;
+        match self.call.fold {
+            Fold::Count => true,
+            Fold::Sum | Fold::Avg => input.is_integer() && !input.is("i128") && !input.is("u128"),
+            _ => false,
+        }
+    }
+
+    pub fn has_null_input(&self, symbols: &Symbols<'_>) -> bool {
+        self.inputs().iter().any(|input| symbols.is_nullable(input))
+    }
+
     /// What it reads of each type of source.
     pub fn inputs(&self) -> BTreeSet<Value> {
         let input = |view: &View| self.call.attribute.as_ref().map_or(Value::Unit, |name| view.get(name));
@@ -247,6 +261,13 @@ pub struct Call {
     pub nullable: bool,
     pub text: String,
     pub span: Span,
+}
+
+impl Call {
+    /// Whether its state surely owns nothing on the heap.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.fold, Fold::Count) || (self.input.is_primitive() && !matches!(self.fold, Fold::Custom(_)))
+    }
 }
 
 pub struct Aggregate {

@@ -82,7 +82,7 @@ impl Emitter<'_> {
         let register_bytes = self.weigher(&quote!(register_bytes), &quote!(__AcelRegisters), &registers);
         let value_bytes = self.weigher(&quote!(value_bytes), &quote!(__AcelValues), &self.values());
         let step_inlining = match self.plan {
-            Plan::Greedy(_) if program.edges.len() <= MOST_INLINED_EDGES => {
+            Plan::Greedy if program.edges.len() <= MOST_INLINED_EDGES => {
                 quote!(#[cfg_attr(not(debug_assertions), inline(always))])
             }
             _ => quote!(#[inline]),
@@ -164,7 +164,7 @@ impl Emitter<'_> {
                 continue;
             }
             // A step that a projection hides stays too, and has its place in the order of preference.
-            if matches!(self.plan, Plan::Greedy(_)) && !stays.is_empty() {
+            if matches!(self.plan, Plan::Greedy) && !stays.is_empty() {
                 code.extend(stay(&std::mem::take(&mut stays)));
             }
             let (action, to) = (format_ident!("__acel_action_{}", edge.action), numbered(edge.to));
@@ -208,7 +208,7 @@ impl Emitter<'_> {
         let rt = &self.rt;
         // A greedy run also covers those that differ from it in an earlier deadline.
         let deadlines =
-            if matches!(self.plan, Plan::Greedy(_)) { self.program.deadlines(&self.query.symbols) } else { Vec::new() };
+            if matches!(self.plan, Plan::Greedy) { self.program.deadlines(&self.query.symbols) } else { Vec::new() };
         let hashed = registers.iter().filter(|&&id| deadlines.iter().all(|timer| timer.register != id));
         let (same, hash) =
             (registers.iter().map(|&id| self.same_register(id)), hashed.map(|&id| self.hash_register(id)));

@@ -96,8 +96,8 @@ impl Emitter<'_> {
         let plan = match self.plan {
             Plan::Trellis(_) => quote!(#rt::Trellis<Self, S>),
             Plan::General => quote!(#rt::General<Self, S>),
-            Plan::Greedy(Some(_)) => quote!(#rt::Scanner<Self, S>),
-            Plan::Greedy(None) => quote!(#rt::Greedy<Self, S>),
+            Plan::Machine(_) => quote!(#rt::Machine<Self, S>),
+            Plan::Greedy => quote!(#rt::Greedy<Self, S>),
             Plan::Totals(None) => quote!(#rt::Totals<Self, #rt::ByFrontier<Self>>),
             Plan::Totals(Some(table)) => {
                 let weights = table.states.len() + 2;
@@ -116,8 +116,8 @@ impl Emitter<'_> {
         let [lent, whole] = [quote!('e), quote!('static)].map(|lifetime| self.event_for(&lifetime));
         let (time, parameters) = (self.time(), self.parameters());
         let Timing { window, new_window, clock, is_constant, .. } = timing;
-        let (key, partition) = self.key(&quote!(__AcelKey), self.program.keys(self.query).into_iter());
-        let Stage { declarations, stage, derived, underived } = self.stage();
+        let (key, partition) = self.key(&quote!(__AcelKey), self.keys().into_iter());
+        let Stage { declarations, stage, derived, underived } = self.stage(&partition);
         let (spans, wordings) = (self.spans(), self.wordings(&wordings));
         let read_time = if schema.time.is_some() { quote!(event.__acel_stamp().0) } else { quote!(#rt::NO_TIME) };
         let has_keys = |kind: &usize| clauses.partition.iter().all(|key| schema.field_of(*kind, &key.name).is_some());
@@ -127,19 +127,23 @@ impl Emitter<'_> {
             (canonical(self.header.body.clone()), clauses.consume, !clauses.partition.is_empty());
         let stores_window = self.flag(!is_constant);
         let indexed = !self.program.index.is_empty();
+        let (planned, runner) = match self.plan {
+            Plan::Machine(_) => (None, plan),
+            _ => {
+                let types = quote!(type Plan<S: #rt::Storage> = #plan; type Stage<S: #rt::Storage> = #stage;);
+                (Some(quote!(impl #rt::Planned for #marker { #types })), quote!(#rt::Single<Self, S>))
+            }
+        };
         let (whole_event, fingerprint) = (self.whole_event(), self.fingerprint());
         quote! {
             #key
             #spans
             #declarations
 
-            impl #rt::Planned for #marker {
-                type Plan<S: #rt::Storage> = #plan;
-                type Stage<S: #rt::Storage> = #stage;
-            }
+            #planned
 
             impl #rt::Runnable for #marker {
-                type Runner<S: #rt::Storage> = #rt::Single<Self, S>;
+                type Runner<S: #rt::Storage> = #runner;
                 #wordings
             }
 

@@ -1,4 +1,4 @@
-//! What the greedy plans need beside the transition function.
+//! What the greedy plan needs beside the transition function.
 
 use std::collections::BTreeSet;
 
@@ -63,7 +63,7 @@ impl Emitter<'_> {
 
                 #[inline]
                 fn resumption(path: #rt::Path<'_, Self>) -> #rt::Option<u64> {
-                    #rt::Bag::<#reader>::new(path).#end().map(|event| event.position())
+                    #rt::Marks::bag::<#reader>(path).#end().map(|event| event.position())
                 }
             }
         });

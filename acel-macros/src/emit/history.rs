@@ -7,6 +7,8 @@ use super::Emitter;
 use super::timing::span_name;
 use crate::automaton::{Registers, is_chained, is_source};
 use crate::check::{Derivation, Fold, SpanId, Value};
+use crate::machine::inline_sources;
+use crate::plan::Plan;
 
 pub struct Stage {
     pub declarations: TokenStream,
@@ -18,27 +20,38 @@ pub struct Stage {
 }
 
 impl Emitter<'_> {
-    pub(super) fn stage(&self) -> Stage {
+    /// A register machine has its sources under its own `keys`.
+    pub(super) fn stage(&self, keys: &TokenStream) -> Stage {
         let (rt, marker, parameters, clauses) = (&self.rt, &self.marker, self.parameters(), &self.query.clauses);
         let derivations = &self.query.symbols.derivations;
-        if self.query.symbols.extras.is_empty() && clauses.pause.is_none() {
-            return Stage { declarations: quote!(), stage: quote!(()), derived: quote!(()), underived: quote!() };
-        }
+        let is_machine = matches!(self.plan, Plan::Machine(_));
         let names: Vec<_> = (0..derivations.len()).map(|id| format_ident!("d{id}")).collect();
         let types = derivations.iter().map(|derivation| self.ty(&derivation.call.output()));
-        let bare = Stage {
-            declarations: quote!(pub struct __AcelDerived { position: u64, #(#names: #rt::Option<#types>,)* }),
-            stage: quote!(()),
-            derived: quote!(__AcelDerived),
-            underived: quote!(__AcelDerived { position: at, #(#names: #rt::None,)* }),
+        let bare = match self.query.symbols.extras.is_empty() {
+            true => Stage { declarations: quote!(), stage: quote!(()), derived: quote!(()), underived: quote!() },
+            false => Stage {
+                declarations: quote!(pub struct __AcelDerived { position: u64, #(#names: #rt::Option<#types>,)* }),
+                stage: quote!(()),
+                derived: quote!(__AcelDerived),
+                underived: quote!(__AcelDerived { position: at, #(#names: #rt::None,)* }),
+            },
         };
-        if !self.query.has_stage() {
+        if !self.query.has_stage() && !is_machine {
             return bare;
         }
         let impls = derivations.iter().enumerate().map(|(id, derivation)| self.derivation(id, derivation));
-        let markers = (0..derivations.len()).map(|id| format_ident!("__AcelLet{id}"));
-        let lets = markers.rfold(quote!(()), |rest, own| quote!(#rt::Let<#own<Self>, #rest, S>));
-        let (key, keys) = self.key(&quote!(__AcelPartition), clauses.partition.iter());
+        let lets = derivations.iter().enumerate().rfold(quote!(()), |rest, (id, derivation)| {
+            let own = format_ident!("__AcelLet{id}");
+            match inline_sources(self.query, derivation) {
+                Some(sources) => quote!(#rt::InlineLet<#own<Self>, #rest, #sources>),
+                None => quote!(#rt::Let<#own<Self>, #rest, S>),
+            }
+        });
+        let (key, keys) = if is_machine {
+            (quote!(), keys.clone())
+        } else {
+            self.key(&quote!(__AcelPartition), clauses.partition.iter())
+        };
         let pause = clauses.pause.map(|span| {
             let covers = self.covers(Some(span));
             quote! {
@@ -66,7 +79,7 @@ impl Emitter<'_> {
     /// Whether a span, if there is one, reaches from `then` to `now`.
     fn covers(&self, span: Option<SpanId>) -> TokenStream {
         let rt = &self.rt;
-        span.map(span_name).map_or(quote!(true), |span| quote!(#rt::covers(#span(parameters), then, now)))
+        span.map(span_name).map_or(quote!(true), |span| quote!(#rt::still_covers(#span(parameters), then, now)))
     }
 
     fn derivation(&self, id: usize, derivation: &Derivation) -> TokenStream {
@@ -89,13 +102,15 @@ impl Emitter<'_> {
             quote!(let input: #rt::Option<&#input> = #read; input)
         };
         let (output, ignores_nulls) = (self.ty(&call.output()), call.ignores_nulls);
-        let is_exact = call.input.is_integer() && !call.input.is("i128") && !call.input.is("u128");
+        let (is_inline, has_null) =
+            (inline_sources(self.query, derivation).is_some(), derivation.has_null_input(&self.query.symbols));
+        let is_exact = derivation.is_exact() && !(is_inline && has_null);
         let nulls = if ignores_nulls { quote!(#rt::Ignored) } else { quote!(bool) };
         let mut summary_bytes = None;
         let summary = match call.fold {
             _ if derivation.is_lag => quote!(#rt::Lag),
             Fold::Distinct => quote!(#rt::Distinct<#ignores_nulls>),
-            Fold::Count => quote!(#rt::Exact<#rt::CountOf, #nulls>),
+            Fold::Count if is_exact => quote!(#rt::Exact<#rt::CountOf, #nulls>),
             Fold::Sum if is_exact => quote!(#rt::Exact<#rt::SumOf, #nulls>),
             Fold::Avg if is_exact => quote!(#rt::Exact<#rt::AvgOf, #nulls>),
             _ => {
@@ -114,7 +129,16 @@ impl Emitter<'_> {
             None if derivation.is_lag => quote!(#rt::Reach::new(1u32)),
             None => quote!(#rt::Ok(#rt::Reach::ALL)),
         };
+        let inlined = is_inline.then(|| {
+            let container = |ty: &TokenStream, is_bare: bool| if is_bare { quote!(#rt::Bare<#ty>) } else { quote!(#rt::Maybe<#ty>) };
+            let stored_input = container(&input, !has_null && (is_counted || call.input.is_primitive()));
+            let time = self.query.symbols.time.as_ref().filter(|_| derivation.over.is_some());
+            let stored_time = time.map_or(quote!(#rt::Absent), |time| container(&self.time(), time.is_primitive()));
+            quote!(impl #rt::Inlined for #name<#marker> { type StoredInput = #stored_input; type StoredTime = #stored_time; })
+        });
         quote! {
+            #inlined
+
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn #reach_name(__acel_parameters: &#parameters) -> #rt::Result<#rt::Reach, #rt::Error> { #reach }
 

@@ -29,10 +29,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn kept(&self) -> Kept {
-        let mut kept = match self.plan {
-            Plan::Greedy(Some(scanner)) => scanner.machine.recent.clone(),
-            plan => plan.table().map(|table| table.recent.clone()).unwrap_or_default(),
-        };
+        let mut kept = self.plan.table().map(|table| table.recent.clone()).unwrap_or_default();
         if matches!(self.plan, Plan::Totals(_)) {
             return kept;
         }

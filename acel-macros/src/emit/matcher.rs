@@ -102,7 +102,8 @@ impl Emitter<'_> {
                 }
             }
         });
-        let Explanation { text, dot, mermaid, is_constant_time, has_bounded_memory, .. } = explanation;
+        let Explanation { text, dot, mermaid, is_constant_time, has_bounded_memory, has_constant_memory, .. } =
+            explanation;
         let (engine, matches) =
             (quote!(#rt::Engine<#marker, __S>), quote!(#rt::Result<#rt::Matches<'_, #marker, __S>, #rt::Error>));
         quote! {
@@ -130,7 +131,7 @@ impl Emitter<'_> {
                 #[inline]
                 #[must_use]
                 pub const fn explain() -> #rt::Explanation {
-                    #rt::explanation([#text, #dot, #mermaid], #is_constant_time, #has_bounded_memory)
+                    #rt::explanation([#text, #dot, #mermaid], #is_constant_time, #has_bounded_memory, #has_constant_memory)
                 }
             }
 
@@ -151,6 +152,7 @@ impl Emitter<'_> {
                 /// # Errors
                 ///
                 /// If the time goes back. The matcher is unchanged.
+                #[inline]
                 pub fn advance_to(&mut self, time: #time) -> #matches {
                     self.0.advance_to(time)
                 }

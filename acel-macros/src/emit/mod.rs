@@ -9,12 +9,12 @@ mod history;
 mod kept;
 mod lent;
 mod loops;
+mod machine;
 mod matcher;
 mod ops;
 mod paths;
 mod readers;
 mod records;
-mod scanner;
 mod set;
 mod table;
 mod tallied;
@@ -32,11 +32,12 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::Error;
 
+use self::machine::MachineEmitter;
 use self::matcher::Surface;
 pub use self::set::set;
 use crate::Compiled;
 use crate::automaton::Program;
-use crate::check::{Bound, Form, Query, RegisterId, Requirement, Ty, Warning};
+use crate::check::{Bound, Form, Key, Query, RegisterId, Requirement, Ty, Warning};
 use crate::explain::Explanation;
 use crate::plan::Plan;
 use crate::schema::{FieldId, REPORTED};
@@ -191,7 +192,7 @@ impl<'a> Emitter<'a> {
             #requirements
             #outer
 
-            #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic)]
+            #[allow(dead_code, non_camel_case_types, non_snake_case, unreachable_code, unreachable_patterns, unreachable_pub, unused, clippy::all, clippy::pedantic, private_interfaces)]
             #(#lints)*
             const _: () = {
                 use #rt::{CompareNothing as _, CompareValues as _, HashFloat as _};
@@ -263,6 +264,10 @@ impl<'a> Emitter<'a> {
         if is_set { quote!(#rt::Yes) } else { quote!(#rt::No) }
     }
 
+    fn keys(&self) -> Vec<&Key> {
+        self.plan.keys(self.query, self.program)
+    }
+
     fn parameters(&self) -> TokenStream {
         let types = self.source.parameters.iter().map(|(_, ty)| ty);
         quote!((#(#types,)*))
@@ -272,8 +277,8 @@ impl<'a> Emitter<'a> {
         match self.plan {
             Plan::Trellis(trellis) => self.trellis(trellis, &self.own_sieve(&trellis.table), None),
             Plan::General => [self.automaton(), self.recording()].into_iter().collect(),
-            Plan::Greedy(Some(scanner)) => [self.waking(), self.scanner(scanner)].into_iter().collect(),
-            Plan::Greedy(None) => [self.waking(), self.automaton(), self.greedy()].into_iter().collect(),
+            Plan::Machine(machine) => MachineEmitter::new(self, machine).iter().map(MachineEmitter::code).collect(),
+            Plan::Greedy => [self.waking(), self.automaton(), self.greedy()].into_iter().collect(),
             Plan::Totals(Some(table)) => {
                 [self.keeps(self.kept()), self.tallied(table, &self.own_sieve(table))].into_iter().collect()
             }

@@ -5,12 +5,9 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Emitter, number};
-use crate::automaton::{Argument, Cond, Kinds, Op, Registers};
+use crate::automaton::{Argument, Cond, Kinds, MAX_INLINE_VALUES, Op, Registers};
 use crate::check::{Call, Fold, Function, Holds, RegisterId, Supplier, Value};
 use crate::schema::{FieldId, Getter};
-
-/// The most distinct values that a register holds without an allocator.
-const MOST_INLINE_VALUES: u64 = 33;
 
 pub fn register(id: RegisterId) -> Ident {
     format_ident!("r{id}")
@@ -101,7 +98,7 @@ impl<'a> Emitter<'a> {
         let rt = &self.rt;
         let function = match &call.fold {
             Fold::Count => quote!(Count<#cap>),
-            Fold::Distinct if cap <= MOST_INLINE_VALUES => {
+            Fold::Distinct if cap <= MAX_INLINE_VALUES => {
                 let cap = number(cap as usize);
                 quote!(FewDistinct<#input, #cap>)
             }
@@ -123,7 +120,7 @@ impl<'a> Emitter<'a> {
         quote!(#rt::Fold<#rt::#function, #null>)
     }
 
-    fn register_type(&self, id: RegisterId, holds_place: bool) -> TokenStream {
+    pub(super) fn register_type(&self, id: RegisterId, holds_place: bool) -> TokenStream {
         let (rt, symbols) = (&self.rt, &self.query.symbols);
         match &symbols.registers[id].holds {
             Holds::Flag => quote!(bool),
@@ -293,6 +290,8 @@ impl Body<'_> {
                 quote!(!#inner)
             }
             Cond::Test(test) => format_ident!("test{test}").into_token_stream(),
+            // Only a register machine has counters, and it writes its own tests.
+            Cond::Round(_) => quote!(false),
             Cond::Raised(flag) => self.place(*flag),
             Cond::IsNull(value) => {
                 let value = self.value(value);

@@ -193,7 +193,7 @@ impl Emitter<'_> {
         });
         let (notes, is_forward) = match self.plan {
             Plan::Trellis(trellis) => (quote!(#rt::Trail<Self>), trellis.is_forward),
-            Plan::Greedy(_) => (quote!(#rt::GreedyLink), false),
+            Plan::Greedy => (quote!(#rt::GreedyLink), false),
             _ => (quote!(#rt::Upkeep), false),
         };
         // Merged rules would each have all views inlined into their own loops.

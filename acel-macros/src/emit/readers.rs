@@ -12,6 +12,7 @@ use super::variables::presence;
 use super::{Emitter, field, number};
 use crate::automaton::{FINAL, INITIAL};
 use crate::check::View;
+use crate::plan::Plan;
 
 impl Emitter<'_> {
     /// One event of a variable. `at`, `label`, `data`, `path` and `index` are in scope.
@@ -48,8 +49,12 @@ impl Emitter<'_> {
             ((labelled + epilogue.len()).max(1), arms.finish(&quote!((label, nth)), Some(quote!(return #rt::None))));
         quote! {
             impl #rt::Variable for #reader {
-                type Query = #marker;
                 type Event<'a> = #ty;
+                type Layout = #rt::Marks;
+            }
+
+            impl #rt::OnPath for #reader {
+                type Query = #marker;
                 const WIDTH: usize = #width;
 
                 #[inline]
@@ -101,8 +106,9 @@ impl Emitter<'_> {
         self.query
             .variables
             .iter()
-            .filter(move |(name, shape)| {
-                presence(shape) != Presence::Always || self.place(name).is_none() || resumes_at(name)
+            .filter(move |(name, shape)| match self.plan {
+                Plan::Machine(_) => presence(shape) == Presence::Many,
+                _ => presence(shape) != Presence::Always || self.place(name).is_none() || resumes_at(name),
             })
             .map(|(name, _)| name)
     }
@@ -110,7 +116,7 @@ impl Emitter<'_> {
     /// A variable's field in a match. Most hold one event at a known place, and need no search.
     pub(super) fn variable(&self, variable: &str) -> TokenStream {
         let (rt, reader) = (&self.rt, self.reader_name(variable));
-        let bag = quote!(#rt::Bag::<#reader>::new(path));
+        let bag = quote!(#rt::Marks::bag::<#reader>(path));
         let index = match (presence(&self.query.variables[variable]), self.place(variable)) {
             (Presence::Many, _) => return bag,
             (Presence::Optional, _) => return quote!(#bag.first()),

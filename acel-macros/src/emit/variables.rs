@@ -6,6 +6,7 @@ use quote::quote;
 use super::records::{Presence, Record};
 use super::{Emitter, field, hidden_name, public_name};
 use crate::check::{Count, Shape};
+use crate::plan::Plan;
 
 pub fn presence(shape: &Shape) -> Presence {
     match shape.count {
@@ -105,6 +106,9 @@ impl Emitter<'_> {
 
     /// The items that stand beside the user's, and those that are hidden.
     pub(super) fn matches(&self) -> (TokenStream, TokenStream) {
+        if matches!(self.plan, Plan::Machine(_)) {
+            return (self.match_types(), self.ownership());
+        }
         let hidden = [self.keeps(self.kept()), self.view_support(), self.paths_of(&self.view()), self.ownership()];
         (self.match_types(), hidden.into_iter().collect())
     }

@@ -23,6 +23,8 @@ impl Speaker<'_> {
         let is_timer = |register: usize| self.symbols.timers.iter().any(|timer| timer.register == register);
         match cond {
             Cond::Test(test) => self.plain(&self.tests[*test], kind),
+            Cond::Round(_) => Cond::TRUE,
+            Cond::Not(inner) if matches!(**inner, Cond::Round(_)) => Cond::TRUE,
             Cond::All(parts) => Cond::all(each(parts)),
             Cond::Any(parts) => Self::any_of(each(parts)),
             Cond::Not(inner) => self.plain(inner, kind).negated(),
@@ -70,7 +72,9 @@ impl Speaker<'_> {
             Cond::Less(lesser, _) => format!("decreasing({})", self.value(lesser)),
             Cond::Returns(function, _, true) => self.symbols.functions[*function].text.clone(),
             Cond::Returns(function, _, false) => not(&self.symbols.functions[*function].text),
-            Cond::SameCount(..) | Cond::Fires(..) | Cond::Test(_) => "both sides of AND agree".to_owned(),
+            Cond::SameCount(..) | Cond::Fires(..) | Cond::Test(_) | Cond::Round(_) => {
+                "both sides of AND agree".to_owned()
+            }
         }
     }
 

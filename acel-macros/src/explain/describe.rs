@@ -94,6 +94,7 @@ impl Describer<'_> {
                 format!("!{}", self.cond(inner))
             }
             Cond::Not(inner) => format!("!({})", self.cond(inner)),
+            Cond::Round(round) => format!("round == {round}"),
             Cond::Test(test) => format!("test {test}"),
             Cond::Raised(flag) => format!("r{flag}"),
             Cond::IsNull(value) => format!("is_null({})", self.value(value)),

@@ -16,7 +16,7 @@ pub use waits::{Waits, waits};
 use crate::Compiled;
 use crate::automaton::Program;
 use crate::check::{Holds, Query};
-use crate::plan::{Cost, Plan};
+use crate::plan::{Class, Cost, Plan};
 use crate::table::Table;
 
 pub struct Explanation {
@@ -27,14 +27,15 @@ pub struct Explanation {
     pub mermaid: String,
     pub is_constant_time: bool,
     pub has_bounded_memory: bool,
+    pub has_constant_memory: bool,
 }
 
 fn lines(summary: &[(&str, String)]) -> String {
     summary.iter().map(|(topic, sentence)| format!("  {topic}: {sentence}\n")).collect()
 }
 
-pub fn explain(Compiled { name, query, program, plan, cost, .. }: &Compiled<'_>) -> Explanation {
-    let (summary, symbols) = (summary(query, program, plan, cost), &query.symbols);
+pub fn explain(Compiled { name, query, program, plan, cost, class, .. }: &Compiled<'_>) -> Explanation {
+    let (summary, symbols) = (summary(query, program, plan, cost, class), &query.symbols);
     let describer = Describer { symbols, program };
     let arrows = describer.arrows();
 
@@ -79,14 +80,21 @@ pub fn explain(Compiled { name, query, program, plan, cost, .. }: &Compiled<'_>)
         mermaid: graph::mermaid(&figures),
         is_constant_time: cost.grows_with.is_none(),
         has_bounded_memory: cost.memory.is_ok(),
+        has_constant_memory: class.why_not_constant().is_none(),
     }
 }
 
-fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Vec<(&'static str, String)> {
+fn summary(
+    query: &Query<'_>,
+    program: &Program,
+    plan: &Plan,
+    cost: &Cost,
+    class: &Class,
+) -> Vec<(&'static str, String)> {
     let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let size =
         |table: &Table| format!("{} and {}", counted(table.states.len(), "state"), counted(table.moves.len(), "move"));
-    let plan = match plan {
+    let words = match plan {
         Plan::Trellis(trellis) => {
             let direction = if trellis.is_forward { "forward from each start" } else { "back from the closing event" };
             format!("trellis of {}, with a log for each key that is searched {direction}", size(&trellis.table))
@@ -95,14 +103,12 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
             "general, determinised on output since several runs can give one match".to_owned()
         }
         Plan::General => "general, with one shared past for each configuration".to_owned(),
-        Plan::Greedy(Some(scanner)) => {
-            format!("scanner, which is greedy on a table of {} lists of runs", scanner.shapes.len())
-        }
-        Plan::Greedy(None) => "greedy, with the runs of each key in order of preference".to_owned(),
+        Plan::Machine(machine) => format!("register machine of {}", counted(machine.explored.states.len(), "state")),
+        Plan::Greedy => "greedy, with the runs of each key in order of preference".to_owned(),
         Plan::Totals(Some(table)) => format!("totals on a table of {}, with a weight for each state", size(table)),
         Plan::Totals(None) => "totals on the general plan, with a weight for each configuration".to_owned(),
     };
-    let mut summary = vec![("plan", plan)];
+    let mut summary = vec![("plan", words)];
     let keys: Vec<_> = query
         .clauses
         .partition
@@ -121,5 +127,7 @@ fn summary(query: &Query<'_>, program: &Program, plan: &Plan, cost: &Cost) -> Ve
         cost.grows_with.as_ref().map_or("constant time".to_owned(), |cause| format!("grows with {cause}")),
     ));
     summary.push(("memory", cost.memory.clone().unwrap_or_else(|cause| format!("can grow without bound: {cause}"))));
+    summary.push(("memory class", class.describe()));
+    summary.push(("N counts", class.capacity(plan, !query.clauses.partition.is_empty())));
     summary
 }

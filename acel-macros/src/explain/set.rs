@@ -22,6 +22,7 @@ pub fn set(name: &str, rules: &[Compiled<'_>], arrangement: &Arrangement) -> Exp
         mermaid: graph::mermaid(&figures),
         is_constant_time: rules.iter().all(|rule| rule.cost.grows_with.is_none()),
         has_bounded_memory: rules.iter().all(|rule| rule.cost.memory.is_ok()),
+        has_constant_memory: rules.iter().all(|rule| rule.class.why_not_constant().is_none()),
     }
 }
 

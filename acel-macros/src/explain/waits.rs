@@ -8,9 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::condition::Speaker;
 use crate::automaton::{Cond, FINAL, INITIAL, Label, Op, Program, State};
 use crate::check::Query;
+use crate::machine::pattern::round_of;
 use crate::plan::Plan;
 use crate::schema::Kind;
-use crate::table::{Lengths, Machine, StateId, Table};
+use crate::syntax::Strategy;
+use crate::table::{Lengths, StateId, Table};
 
 pub struct Waits {
     /// That of a new match.
@@ -56,18 +58,6 @@ fn in_table(table: &Table, state: Option<StateId>) -> Wait {
     wait
 }
 
-fn in_machine(machine: &Machine, state: State) -> Wait {
-    let mut wait = Wait::default();
-    for arc in machine.arcs.iter().filter(|arc| arc.from == state) {
-        if arc.stays() {
-            wait.passes.entry(arc.kind).or_default().push(arc.guard.clone());
-        } else {
-            wait.ways.push(Way { kind: arc.kind, label: arc.label, cond: arc.guard.clone() });
-        }
-    }
-    wait
-}
-
 fn in_program(program: &Program, state: State) -> Wait {
     let mut wait = Wait::default();
     for (edge, action) in program.leaving(state) {
@@ -84,10 +74,7 @@ fn in_program(program: &Program, state: State) -> Wait {
 }
 
 pub fn waits(query: &Query<'_>, program: &Program, plan: &Plan) -> Waits {
-    let tests = match plan {
-        Plan::Greedy(Some(scanner)) => &scanner.machine.tests[..],
-        plan => plan.table().map_or(&[][..], |table| &table.tests),
-    };
+    let tests = plan.table().map_or(&[][..], |table| &table.tests);
     let words = Words { query, program, speaker: Speaker { symbols: &query.symbols, tests } };
     let mut states = BTreeMap::new();
     let first = if let Some(table) = plan.table() {
@@ -98,18 +85,15 @@ pub fn waits(query: &Query<'_>, program: &Program, plan: &Plan) -> Waits {
             states.insert(Some(state), text);
         }
         in_table(table, None)
-    } else if let Plan::Greedy(Some(scanner)) = plan {
-        // The scanner keeps the `GAP` itself, so no guard has it.
-        let gap = query.clauses.gap.map(|gap| &query.symbols.spans[query.symbols.timers[gap].span].size.text);
-        let suffix = gap.map_or(String::new(), |gap| format!(", within {gap}"));
-        for state in FINAL + 1..scanner.machine.states {
-            states.insert(Some(state), words.wait(&in_machine(&scanner.machine, state)) + &suffix);
-        }
-        in_machine(&scanner.machine, INITIAL)
     } else {
+        let unrolled = if matches!(plan, Plan::Machine(_)) { shortest_run(program) } else { None };
         // The runtime's numbers leave the final state out.
         for (number, state) in program.working_states().enumerate().skip(1) {
-            states.insert(Some(number), words.wait(&in_program(program, state)));
+            let least =
+                program.leaving(state).find_map(|(_, action)| round_of(&action.ops).filter(|&(_, is_last)| is_last));
+            let least = least.map(|(least, _)| least).or(unrolled).filter(|&least| least > 1);
+            let suffix = least.map_or(String::new(), |least| format!(", to make at least {least}"));
+            states.insert(Some(number), words.wait(&in_program(program, state)) + &suffix);
         }
         if let Some(absence) = &program.absence {
             let passes = (0..query.symbols.schema.variants.len()).map(|kind| (kind, vec![absence.clone().negated()]));
@@ -117,11 +101,32 @@ pub fn waits(query: &Query<'_>, program: &Program, plan: &Plan) -> Waits {
         }
         in_program(program, INITIAL)
     };
-    if matches!(plan, Plan::Greedy(_)) {
+    if query.clauses.strategy == Strategy::Greedy {
         states.insert(None, "nothing, and is reported unless a preferred match replaces it".to_owned());
     }
     let labels = program.labels.iter().map(|label| words.step(words.held_type(label), label)).collect();
     Waits { first: either(words.ways(&first), "no event"), states, labels }
+}
+
+/// The events of the shortest match, if the pattern is one step that repeats, with a state for each round.
+fn shortest_run(program: &Program) -> Option<usize> {
+    let (mut state, mut labels) = (INITIAL, BTreeSet::new());
+    for length in 1..=program.working_states().count() {
+        let (mut next, mut is_complete) = (BTreeSet::new(), false);
+        for (edge, action) in program.leaving(state) {
+            labels.insert(action.label);
+            is_complete |= edge.to == FINAL;
+            next.insert(edge.to);
+        }
+        if labels.len() > 1 {
+            return None;
+        }
+        if is_complete {
+            return Some(length);
+        }
+        state = next.pop_first().filter(|_| next.is_empty())?;
+    }
+    None
 }
 
 fn lengths(Lengths { shortest, .. }: Lengths) -> String {

@@ -2,9 +2,10 @@
 
 use syn::Error;
 
-use super::{Passing, Plan, Trellis, cohorts, passing, ranks_next};
+use super::{Class, Passing, Plan, Trellis, cohorts, passing, ranks_next};
 use crate::automaton::{Edge, FINAL, Op, Program, distances};
 use crate::check::{Holds, Query, RegisterId, Value};
+use crate::machine::Queue;
 use crate::syntax::{Options, Strategy};
 use crate::table::Table;
 
@@ -17,9 +18,12 @@ pub struct Cost {
 
 pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
     let clauses = &query.clauses;
-    let is_endless = has_cycle(program, |_| true);
+    let is_endless = has_cycle(program, |edge| !program.counts(edge));
     let is_keyed = !clauses.partition.is_empty() || !program.index.is_empty();
+    let is_fixed =
+        matches!(plan, Plan::Machine(machine) if machine.queue != Queue::Pooled && !machine.mode.pools_absences);
     let memory = match &clauses.window {
+        _ if is_fixed && !is_keyed => Ok("bounded by the size of its registers"),
         Some(_) if !clauses.totals.is_empty() => Ok("bounded by the open windows and their keys"),
         Some(window) if window.in_events => Ok("bounded by the window"),
         Some(_) => Ok("bounded by the number of events in the window"),
@@ -43,8 +47,8 @@ pub fn cost(query: &Query<'_>, program: &Program, plan: &Plan) -> Cost {
     let grows_with = match plan {
         Plan::Trellis(trellis) => of_trellis(query, trellis),
         Plan::Totals(Some(table)) => of_counting(query, table),
-        Plan::Greedy(Some(_)) => None,
-        Plan::Greedy(None) => of_greedy(query, program, is_endless),
+        Plan::Machine(_) => None,
+        Plan::Greedy => of_greedy(query, program, is_endless),
         Plan::General | Plan::Totals(None) => of_frontier(query, program, is_endless),
     };
     Cost { grows_with, memory }
@@ -67,8 +71,11 @@ fn is_timed_out(query: &Query<'_>, program: &Program, is_keyed: bool) -> bool {
     program.working_states().all(|state| {
         let onward = distances(program.states, state, arcs());
         let back = distances(program.states, state, arcs().map(|(from, to)| (to, from)));
-        let looping: Vec<_> =
-            program.edges.iter().filter(|edge| onward[edge.from].is_some() && back[edge.to].is_some()).collect();
+        let looping: Vec<_> = program
+            .edges
+            .iter()
+            .filter(|edge| onward[edge.from].is_some() && back[edge.to].is_some() && !program.counts(edge))
+            .collect();
         deadlines.iter().any(|deadline| looping.iter().all(|edge| runs_on(edge, deadline)))
     })
 }
@@ -182,7 +189,7 @@ fn has_cycle(program: &Program, is_chosen: impl Fn(&Edge) -> bool) -> bool {
 
 impl Cost {
     /// Holds the query to what its `#[acel(…)]` promises.
-    pub fn assert(&self, options: &Options) -> syn::Result<()> {
+    pub fn assert(&self, options: &Options, class: &Class) -> syn::Result<()> {
         let time = options
             .constant_time
             .zip(self.grows_with.as_ref())
@@ -191,6 +198,10 @@ impl Cost {
             .bounded_memory
             .zip(self.memory.as_ref().err())
             .map(|(span, cause)| Error::new(span, format!("the state can grow without bound: {cause}")));
-        crate::check::all_of(time.into_iter().chain(memory))
+        let size = options
+            .constant_memory
+            .zip(class.why_not_constant())
+            .map(|(span, cause)| Error::new(span, format!("a key needs more than fixed registers: {cause}")));
+        crate::check::all_of(time.into_iter().chain(memory).chain(size))
     }
 }

@@ -1,43 +1,53 @@
 //! Picks the cheapest way to run an automaton, from its shape alone.
 
+mod class;
 mod cohorts;
 mod cost;
-mod scanner;
 mod totals;
 mod trellis;
 
+pub use class::Class;
 pub use cost::{Cost, cost};
-pub use scanner::{MOST_RUNS, Scanner, Turn};
 pub use totals::{Passing, passing};
 pub use trellis::{Pick, Starts, Trellis};
 
 use crate::automaton::{Edge, FINAL, INITIAL, Program};
-use crate::check::Query;
+use crate::check::{Key, Query};
+use crate::machine::RegisterMachine;
 use crate::syntax::Strategy;
 use crate::table::{Anchor, Machine, Table, determinise};
 
 pub enum Plan {
+    Machine(RegisterMachine),
     Trellis(Trellis),
     General,
-    /// Without a scanner, the lists of runs are worked out as events arrive.
-    Greedy(Option<Scanner>),
+    Greedy,
     /// Without a table, the general plan's frontier is counted.
     Totals(Option<Table>),
 }
 
 impl Plan {
+    /// The attributes by which its state is looked up.
+    pub fn keys<'k>(&self, query: &'k Query<'_>, program: &'k Program) -> Vec<&'k Key> {
+        match self {
+            Self::Machine(machine) => query.clauses.partition.iter().filter(|_| !machine.is_stateless(query)).collect(),
+            _ => program.keys(query),
+        }
+    }
+
     pub fn table(&self) -> Option<&Table> {
         match self {
             Self::Trellis(trellis) => Some(&trellis.table),
             Self::Totals(table) => table.as_ref(),
-            Self::General | Self::Greedy(_) => None,
+            Self::Machine(_) | Self::General | Self::Greedy => None,
         }
     }
 }
 
+/// The plan for a query that is no register machine.
 pub fn choose(query: &Query<'_>, program: &Program, is_general: bool) -> Plan {
     if query.clauses.strategy == Strategy::Greedy {
-        return Plan::Greedy(if is_general { None } else { scanner::scanner(query, program) });
+        return Plan::Greedy;
     }
     let has_totals = !query.clauses.totals.is_empty();
     let general = if has_totals { Plan::Totals(None) } else { Plan::General };

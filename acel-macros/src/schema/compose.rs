@@ -98,6 +98,7 @@ impl Schema {
             ));
         }
         self.time = self.time.or(shape.time).or(timed.first().and_then(|part| part.time));
+        self.time_varies |= shape.time != self.time;
 
         let own = [Variant { name: shape.name.clone(), fields: Vec::new() }];
         let variants = match enums[..] {

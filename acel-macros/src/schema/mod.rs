@@ -50,6 +50,8 @@ pub struct Schema {
     pub variants: Vec<Variant>,
     /// A field that has the timestamp's type.
     pub time: Option<FieldId>,
+    /// Whether that field may not be the timestamp of every event.
+    pub time_varies: bool,
 }
 
 impl Schema {

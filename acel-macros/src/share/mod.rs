@@ -13,11 +13,12 @@ mod spelling;
 use std::collections::BTreeMap;
 
 pub use lets::{Let, SharedLet};
-pub use merge::{Merged, Seat};
+pub use merge::{Merged, Seat, merge_all};
 
 use crate::Compiled;
 use crate::automaton::Kinds;
 use crate::check::Key;
+use crate::plan::Plan;
 use crate::schema::{FieldId, Kind};
 
 pub struct Arrangement {
@@ -48,12 +49,15 @@ fn shape<'k>(keys: impl IntoIterator<Item = &'k Key>) -> KeyShape<'k> {
     keys.into_iter().map(|key| (&key.fields, &key.nulls[..])).collect()
 }
 
-pub fn arrange(rules: &[Compiled<'_>]) -> Arrangement {
-    let member = |(own, merged): (Vec<usize>, Option<Merged>)| {
+/// The rules of one member, and their plan if they are several.
+pub type Group = (Vec<usize>, Option<Merged>);
+
+pub fn arrange(rules: &[Compiled<'_>], groups: Vec<Group>) -> Arrangement {
+    let member = |(own, merged): Group| {
         let kinds = own.iter().flat_map(|&rule| kinds::noticed(&rules[rule])).collect();
         Member { rules: own, merged, kinds, key: None, partition: None }
     };
-    let mut members: Vec<Member> = merge::merge_all(rules).into_iter().map(member).collect();
+    let mut members: Vec<Member> = groups.into_iter().map(member).collect();
     members.sort_by(|left, right| left.kinds.cmp(&right.kinds));
     let hashes = share_hashes(rules, &mut members);
     let lets = lets::share_lets(rules, &mut members);
@@ -68,8 +72,9 @@ fn share_hashes(rules: &[Compiled<'_>], members: &mut [Member]) -> Vec<String> {
     let mut users = BTreeMap::<KeyShape<'_>, (String, Vec<&mut Option<usize>>)>::new();
     for Member { rules: own, key, partition, .. } in members {
         let rule = &rules[own[0]];
-        let stage_key = rule.query.clauses.partition.iter().filter(|_| rule.query.has_stage()).collect();
-        for (keys, place) in [(rule.program.keys(&rule.query), key), (stage_key, partition)] {
+        let has_own_stage = rule.query.has_stage() && !matches!(rule.plan, Plan::Machine(_));
+        let stage_key = rule.query.clauses.partition.iter().filter(|_| has_own_stage).collect();
+        for (keys, place) in [(rule.plan.keys(&rule.query, &rule.program), key), (stage_key, partition)] {
             let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
             users.entry(shape(keys)).or_insert((names.join(", "), Vec::new())).1.push(place);
         }

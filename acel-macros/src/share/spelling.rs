@@ -55,6 +55,7 @@ impl Speller<'_> {
         let each = |parts: &[Cond]| list(parts, |part| self.cond(part));
         match cond {
             Cond::Const(holds) => holds.to_string(),
+            Cond::Round(round) => format!("round {round}"),
             Cond::Test(test) => self.cond(&self.tests[*test]),
             Cond::All(parts) => format!("all {}", each(parts)),
             Cond::Any(parts) => format!("any {}", each(parts)),

@@ -38,6 +38,7 @@ pub enum Form {
 pub struct Options {
     pub constant_time: Option<Span>,
     pub bounded_memory: Option<Span>,
+    pub constant_memory: Option<Span>,
     pub general: bool,
     pub allowed: Vec<Lint>,
 }

@@ -156,6 +156,7 @@ pub fn options(attributes: &[Attribute]) -> Result<Options> {
             match flag.as_ref().map(|(flag, span)| (flag.as_str(), *span)) {
                 Some(("constant_time", span)) => options.constant_time = Some(span),
                 Some(("bounded_memory", span)) => options.bounded_memory = Some(span),
+                Some(("constant_memory", span)) => options.constant_memory = Some(span),
                 Some(("general_plan", _)) => options.general = true,
                 Some(("allow", _)) => meta.parse_nested_meta(|name| {
                     let lint = Lint::ALL.into_iter().find(|lint| name.path.is_ident(lint.name()));
@@ -163,7 +164,11 @@ pub fn options(attributes: &[Attribute]) -> Result<Options> {
                     options.allowed.push(lint.ok_or_else(|| name.error(format!("expected one of `{known}`")))?);
                     Ok(())
                 })?,
-                _ => return Err(meta.error("expected `constant_time`, `bounded_memory`, `general_plan` or `allow(…)`")),
+                _ => {
+                    return Err(meta.error(
+                        "expected `constant_time`, `constant_memory`, `bounded_memory`, `general_plan` or `allow(…)`",
+                    ));
+                }
             }
             Ok(())
         })?;

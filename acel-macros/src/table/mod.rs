@@ -22,9 +22,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use anchor::Anchor;
 pub use determinise::determinise;
-pub use machine::{Arc, Machine};
+pub use machine::Machine;
 pub use run::{Lengths, collapse};
-pub use unfold::{unfold, unfold_in_order};
+pub use unfold::unfold;
 
 use crate::automaton::{Cond, Kinds, Op, Registers};
 use crate::schema::{FieldId, Kind};

@@ -134,7 +134,7 @@ impl Evaluator<'_> {
         let each = |parts: &[Cond]| parts.iter().map(|part| self.cond(part)).collect::<Result<Vec<_>, _>>();
         let is_null = |value: Value| if value == Value::Null { Cond::TRUE } else { Cond::IsNull(value) };
         Ok(match cond {
-            Cond::Const(_) | Cond::Test(_) => cond.clone(),
+            Cond::Const(_) | Cond::Test(_) | Cond::Round(_) => cond.clone(),
             Cond::All(parts) => Cond::all(each(parts)?),
             Cond::Any(parts) => Cond::any(each(parts)?),
             Cond::Not(inner) => self.cond(inner)?.negated(),

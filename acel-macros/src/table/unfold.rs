@@ -23,13 +23,6 @@ const MOST_EVENTS_BACK: usize = 8;
 const MOST_OPEN_FLAGS: usize = 4;
 
 pub fn unfold(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
-    let mut machine = unfold_in_order(symbols, program)?;
-    machine.minimise();
-    Some(machine)
-}
-
-/// The arcs of each state are in the order of the program's edges.
-pub fn unfold_in_order(symbols: &Symbols<'_>, program: &Program) -> Option<Machine> {
     if program.labels.iter().any(|label| !label.stored().is_empty()) {
         return None;
     }
@@ -51,7 +44,10 @@ pub fn unfold_in_order(symbols: &Symbols<'_>, program: &Program) -> Option<Machi
             pending: Vec::new(),
         };
         match unfolder.run() {
-            Ok(machine) => return machine,
+            Ok(mut machine) => {
+                machine.iter_mut().for_each(Machine::minimise);
+                return machine;
+            }
             Err(Unknowable(register)) => deferred.insert(register).then_some(())?,
         }
     }

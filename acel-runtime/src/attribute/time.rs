@@ -5,7 +5,8 @@ use core::time::Duration;
 /// A type that `#[acel(time)]` can mark.
 ///
 /// Integers, floats and `Duration` are timestamps, as are `SystemTime` and `Instant` with `std`,
-/// and the dates and times of `chrono`, `jiff` and `time` with their features.
+/// the dates and times of `chrono`, `jiff` and `time`, and the instants of `fugit` and `embassy-time`,
+/// each with the feature of its name.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a timestamp",
     note = "use a number, `Duration`, `SystemTime` or `Instant`; enable the `chrono`, `jiff` or `time` feature for their types; or implement `acel::Timestamp`",
@@ -17,6 +18,13 @@ pub trait Timestamp: Copy + PartialOrd {
 
     /// Whether `later`, which is not before `self`, is at most `span` after it.
     fn reaches(self, later: Self, span: Self::Span) -> bool;
+
+    /// The same, for a caller that never asks about an earlier time. The log plans do, of numbers.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn __reaches_in_order(self, later: Self, span: Self::Span) -> bool {
+        self.reaches(later, span)
+    }
 }
 
 /// A value that can be the size of a window whose timestamps have spans of type `S`.
@@ -45,7 +53,7 @@ pub struct NoTime;
 pub const NO_TIME: NoTime = NoTime;
 
 macro_rules! numbers {
-    ($($number:ty),* => |$start:ident, $later:ident, $span:ident| $reaches:expr) => {$(
+    ($($number:ty),* => |$start:ident, $later:ident, $span:ident| $reaches:expr, $in_order:expr) => {$(
         impl Timestamp for $number {
             type Span = Self;
 
@@ -54,12 +62,20 @@ macro_rules! numbers {
                 let $start = self;
                 $reaches
             }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn __reaches_in_order(self, $later: Self, $span: Self) -> bool {
+                let $start = self;
+                $in_order
+            }
         }
     )*};
 }
-numbers!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize => |start, later, span| later <= start.saturating_add(span));
+// A saturating sum takes three times the instructions on a chip.
+numbers!(u8, u16, u32, u64, u128, usize => |start, later, span| later <= start.saturating_add(span), later.wrapping_sub(start) <= span);
+numbers!(i8, i16, i32, i64, i128, isize => |start, later, span| later <= start.saturating_add(span), start.reaches(later, span));
 // Infinity minus itself is NaN, hence the first test.
-numbers!(f32, f64 => |start, later, span| later == start || later - start <= span);
+numbers!(f32, f64 => |start, later, span| later == start || later - start <= span, start.reaches(later, span));
 
 impl Timestamp for Duration {
     type Span = Self;
@@ -159,4 +175,51 @@ mod time_times {
             self.try_into().ok()
         }
     }
+}
+
+#[cfg(feature = "embassy-time")]
+points!([] embassy_time::Instant => |start, later| -> embassy_time::Duration { later.saturating_duration_since(start) });
+
+#[cfg(feature = "fugit")]
+mod fugit_times {
+    use fugit::{Duration, Instant};
+
+    use super::Timestamp;
+    use crate::attribute::summable::Ranged;
+
+    /// A span of `fugit`'s ticks. Its own durations have no default, which a span needs.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+    pub struct Ticks<T, const NOM: u32, const DENOM: u32>(T);
+
+    macro_rules! instants {
+        ($($ticks:ty),*) => {$(
+            impl<const NOM: u32, const DENOM: u32> Timestamp for Instant<$ticks, NOM, DENOM> {
+                type Span = Ticks<$ticks, NOM, DENOM>;
+
+                #[inline]
+                fn reaches(self, later: Self, span: Self::Span) -> bool {
+                    // These instants wrap, and are ordered by the shorter way round.
+                    later.ticks().wrapping_sub(self.ticks()) <= span.0
+                }
+            }
+
+            impl<const NOM: u32, const DENOM: u32> Ranged for Instant<$ticks, NOM, DENOM> {
+                type Range = Duration<$ticks, NOM, DENOM>;
+
+                #[inline]
+                fn between(start: &Self, later: &Self) -> Self::Range {
+                    Self::Range::from_ticks(later.ticks().wrapping_sub(start.ticks()))
+                }
+            }
+
+            impl<const NOM: u32, const DENOM: u32> super::IntoSpan<Ticks<$ticks, NOM, DENOM>>
+                for Duration<$ticks, NOM, DENOM>
+            {
+                fn into_span(self) -> Option<Ticks<$ticks, NOM, DENOM>> {
+                    Some(Ticks(self.ticks()))
+                }
+            }
+        )*};
+    }
+    instants!(u32, u64);
 }

@@ -13,27 +13,38 @@
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct WrappingClock<const BITS: u32> {
-    latest: Option<u64>,
+    /// The low word of the latest time.
+    low: u32,
+    /// The periods of the low word that have begun, so 0 before the first reading.
+    periods: u32,
 }
 
 impl<const BITS: u32> WrappingClock<BITS> {
     /// A clock that takes its first reading as it is.
     pub const fn new() -> Self {
-        Self { latest: None }
+        Self { low: 0, periods: 0 }
     }
 
     /// The time nearest to the latest one at which the counter showed `reading`, and at least 0.
     /// Bits of the reading beyond `BITS` are ignored.
     ///
     /// A late reading gets its earlier time, and leaves the clock as it is.
+    #[inline]
     pub fn widen(&mut self, reading: u32) -> u64 {
         const { assert!(2 <= BITS && BITS <= 32, "a `WrappingClock` has from 2 to 32 bits") };
         let unused = u32::BITS - BITS;
-        let latest = self.latest.unwrap_or(u64::from(reading << unused >> unused));
+        if self.periods == 0 {
+            (self.low, self.periods) = (reading << unused >> unused, 1);
+        }
         // The shifts extend the sign of a difference of `BITS` bits.
-        let ahead = (reading.wrapping_sub(latest as u32) << unused).cast_signed() >> unused;
-        let time = latest.saturating_add_signed(ahead.into());
-        self.latest = Some(latest.max(time));
+        let ahead = (reading.wrapping_sub(self.low) << unused).cast_signed() >> unused;
+        let latest = u64::from(self.periods - 1) << 32 | u64::from(self.low);
+        let time = latest.wrapping_add_signed(ahead.into());
+        if ahead >= 0 {
+            (self.low, self.periods) = (time as u32, ((time >> 32) as u32).wrapping_add(1));
+        } else if time.cast_signed() < 0 {
+            return 0;
+        }
         time
     }
 }

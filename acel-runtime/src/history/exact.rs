@@ -9,8 +9,7 @@ use crate::memory::storage::{Fixed, Storage};
 
 /// An input whose sum over any queue fits `Wide`.
 pub trait Addend: Copy {
-    type Wide: Copy + core::ops::AddAssign + core::ops::SubAssign;
-    const ZERO: Self::Wide;
+    type Wide: Copy + Vacant + core::ops::AddAssign + core::ops::SubAssign;
 
     fn widen(self) -> Self::Wide;
     fn to_float(sum: Self::Wide) -> f64;
@@ -20,7 +19,6 @@ macro_rules! addends {
     ($($wide:ty: $($number:ty),*;)*) => {$($(
         impl Addend for $number {
             type Wide = $wide;
-            const ZERO: $wide = 0;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn widen(self) -> $wide {
@@ -41,43 +39,59 @@ addends! {
     u128: u64, usize;
 }
 
-/// What `count` counts.
+/// The sum of what `count` counts.
+#[derive(Clone, Copy)]
+pub struct NoSum;
+
+impl Vacant for NoSum {
+    const VACANT: Self = Self;
+}
+
+impl core::ops::AddAssign for NoSum {
+    #[inline]
+    fn add_assign(&mut self, _: Self) {}
+}
+
+impl core::ops::SubAssign for NoSum {
+    #[inline]
+    fn sub_assign(&mut self, _: Self) {}
+}
+
 impl Addend for () {
-    type Wide = u8;
-    const ZERO: u8 = 0;
+    type Wide = NoSum;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn widen(self) -> u8 {
-        0
+    fn widen(self) -> NoSum {
+        NoSum
     }
 
-    fn to_float(_: u8) -> f64 {
+    fn to_float(_: NoSum) -> f64 {
         0.0
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Tally<T: Addend> {
-    sum: T::Wide,
-    values: u32,
-    nulls: u32,
+    pub(super) sum: T::Wide,
+    pub(super) values: u32,
+    pub(super) nulls: u32,
 }
 
 impl<T: Addend> Vacant for Tally<T> {
-    const VACANT: Self = Self { sum: T::ZERO, values: 0, nulls: 0 };
+    const VACANT: Self = Self { sum: Vacant::VACANT, values: 0, nulls: 0 };
 }
 
 impl<T: Addend> Tally<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, input: Option<&T>) {
-        self.sum += input.map_or(T::ZERO, |input| input.widen());
+        self.sum += input.map_or(Vacant::VACANT, |input| input.widen());
         self.values += u32::from(input.is_some());
         self.nulls += u32::from(input.is_none());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn remove(&mut self, input: Option<&T>) {
-        self.sum -= input.map_or(T::ZERO, |input| input.widen());
+        self.sum -= input.map_or(Vacant::VACANT, |input| input.widen());
         self.values -= u32::from(input.is_some());
         self.nulls -= u32::from(input.is_none());
     }

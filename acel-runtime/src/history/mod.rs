@@ -8,12 +8,14 @@
 mod distinct;
 mod exact;
 mod fold;
+mod inline;
 mod partitions;
 mod sources;
 
 pub use distinct::Distinct;
 pub use exact::{AvgOf, CountOf, Exact, SumOf};
 pub use fold::Lag;
+pub use inline::{InlineLet, Inlined, earliest};
 pub use partitions::History;
 pub use sources::{Derivation, Let, Reach};
 
@@ -35,7 +37,7 @@ pub const PAUSED: Role = 2;
 /// It began a pause.
 pub const PAUSING: Role = 4;
 /// It is no source of the first `LET`. The bits above are those of the others.
-const NO_SOURCE: Role = 8;
+pub const NO_SOURCE: Role = 8;
 
 /// What a journal notes of the last event.
 #[derive(Clone, Copy)]
@@ -45,7 +47,53 @@ pub struct Trace {
     pub since: u64,
 }
 
-/// A query with `LET` or `CONSUME FOR`.
+impl Trace {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_paused(self) -> bool {
+        self.role & PAUSED != 0
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_unread(self) -> bool {
+        self.role & UNREAD != 0
+    }
+}
+
+/// A position that only a journal asks for. Without checkpoints it takes no room, and is 0.
+#[derive(Clone, Copy)]
+pub struct Origin(#[cfg(feature = "checkpoint")] u64);
+
+impl Vacant for Origin {
+    const VACANT: Self = Self::at(0);
+}
+
+#[cfg(feature = "checkpoint")]
+impl Origin {
+    #[inline]
+    pub const fn at(position: u64) -> Self {
+        Self(position)
+    }
+
+    #[inline]
+    pub fn position(self) -> u64 {
+        self.0
+    }
+}
+
+#[cfg(not(feature = "checkpoint"))]
+impl Origin {
+    #[inline]
+    pub const fn at(_: u64) -> Self {
+        Self()
+    }
+
+    #[inline]
+    pub fn position(self) -> u64 {
+        0
+    }
+}
+
+/// A query with `LET` or `CONSUME FOR`, or one that runs as a register machine.
 pub trait Remembering: Query {
     /// The attributes of `PARTITION BY`, without those of an index.
     type Keys: Partition<Self>;
@@ -84,17 +132,20 @@ impl<'a, 'r, 'e, Q: Query> Reading<'a, 'r, 'e, Q> {
 
     /// For a cold path, so that the hot one need not keep the original in memory.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn copied(&mut self) -> Reading<'_, 'r, 'e, Q> {
+    pub fn copied(&mut self) -> Reading<'_, 'r, 'e, Q> {
         Reading { event: self.event, ..*self }
     }
 }
 
 /// Calls its argument with the state of each key.
-type Each<'a, T> = &'a mut dyn FnMut(&mut dyn FnMut(&mut T));
+pub type Each<'a, T> = &'a mut dyn FnMut(&mut dyn FnMut(&mut T));
 
 /// A list of [`Let`]s, which ends in `()`. Each reads the attributes of those before it.
 pub trait Lets<Q: Query>: Clone {
     const EMPTY: Self;
+    const EXISTS: bool = true;
+    /// Whether all sources lie inside their keys and own nothing, so that they always fit.
+    const IS_SELF_CONTAINED: bool = false;
 
     /// What one key has of them.
     type Queues: Vacant;
@@ -159,6 +210,8 @@ pub trait Lets<Q: Query>: Clone {
 
 impl<Q: Query> Lets<Q> for () {
     const EMPTY: () = ();
+    const EXISTS: bool = false;
+    const IS_SELF_CONTAINED: bool = true;
 
     type Queues = ();
     type Draft = ();

@@ -121,5 +121,5 @@ pub trait Core<Q: Query>: Clone {
 
     /// Ends the runs of the partition of the event at a position, as `CONSUME` does.
     #[cfg(feature = "checkpoint")]
-    fn consume(&mut self, event: &Q::Lent<'_>, at: u64);
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64, budget: &mut Budget);
 }

@@ -123,8 +123,11 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
-        self.check_jump(self.time(), Q::clock(Q::time(event)))?;
-        self.push_at(self.position, event)
+        let time = Q::clock(Q::time(event));
+        self.drop_pending();
+        check_order(&self.time(), &time)?;
+        self.check_jump(self.time(), time)?;
+        self.accept(None, time, event, &mut ())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -136,24 +139,30 @@ impl<Q: Driven, S: Storage> Engine<Q, S> {
     }
 
     /// Pushes an event of a stream that has gaps, as a shard sees it.
+    #[cfg(feature = "cluster")]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push_at(&mut self, at: u64, event: &Q::Lent<'_>) -> Result<Matches<'_, Q, S>, Error> {
-        self.accept(at, Q::clock(Q::time(event)), event, &mut ())
+        self.accept(Some(at), Q::clock(Q::time(event)), event, &mut ())
     }
 
+    /// Without a position, the event has the next.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn accept(
         &mut self,
-        at: u64,
+        at: Option<u64>,
         time: Time<Q>,
         event: &Q::Lent<'_>,
         watch: &mut impl Watch,
     ) -> Result<Matches<'_, Q, S>, Error> {
         self.drop_pending();
-        let tick = self.tick(at, time)?;
-        let count = || (self.position, self.time) = (at + 1, time.store());
+        let tick = self.tick(at.unwrap_or(self.position), time)?;
+        let mut is_counted = false;
+        let count = || (self.position, self.time, is_counted) = (tick.at + 1, time.store(), true);
         let results = self.core.read(&self.parameters, event, &tick, &mut self.budget, watch, count)?;
-        (self.position, self.time) = (at + 1, time.store());
+        // The position is read again, so that a query that has no use for it need not hold it meanwhile.
+        if !is_counted {
+            (self.position, self.time) = (at.unwrap_or(self.position) + 1, time.store());
+        }
         Ok(Matches::new(&mut self.core, &mut self.parameters, tick.cutoff, results))
     }
 

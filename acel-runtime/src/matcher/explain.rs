@@ -2,7 +2,7 @@ use core::fmt;
 
 /// What a query became. `Display` gives the text.
 ///
-/// The wording and layout are for people, and may change. The two verdicts are for programs.
+/// The wording and layout are for people, and may change. The verdicts are for programs.
 #[derive(Clone, Copy, Debug)]
 pub struct Explanation {
     text: &'static str,
@@ -10,14 +10,16 @@ pub struct Explanation {
     mermaid: &'static str,
     constant_time: bool,
     bounded_memory: bool,
+    constant_memory: bool,
 }
 
 pub const fn explanation(
     [text, dot, mermaid]: [&'static str; 3],
     constant_time: bool,
     bounded_memory: bool,
+    constant_memory: bool,
 ) -> Explanation {
-    Explanation { text, dot, mermaid, constant_time, bounded_memory }
+    Explanation { text, dot, mermaid, constant_time, bounded_memory, constant_memory }
 }
 
 impl Explanation {
@@ -44,6 +46,11 @@ impl Explanation {
     /// Whether the state is independent of the stream's length.
     pub const fn has_bounded_memory(&self) -> bool {
         self.bounded_memory
+    }
+
+    /// Whether a key holds no more than a struct of a fixed size.
+    pub const fn has_constant_memory(&self) -> bool {
+        self.constant_memory
     }
 }
 

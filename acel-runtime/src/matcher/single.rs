@@ -191,7 +191,7 @@ impl<Q: Planned + Runnable, S: Storage> Core<Q> for Single<Q, S> {
     }
 
     #[cfg(feature = "checkpoint")]
-    fn consume(&mut self, event: &Q::Lent<'_>, at: u64) {
+    fn consume(&mut self, event: &Q::Lent<'_>, at: u64, _: &mut Budget) {
         self.plan.consume(event, at);
     }
 }

@@ -1,14 +1,16 @@
-use super::NIL;
+use super::Link;
 use crate::Error;
 use crate::memory::budget::Budget;
 use crate::memory::storage::{Buffer, Storage};
+
+const END: Link = Link::MAX;
 
 /// A hash index over items that are numbered from 0 and stored elsewhere. Their order never
 /// depends on their hashes, and removal leaves no tombstones to rehash.
 #[derive(Clone)]
 pub struct Chains<S: Storage> {
-    buckets: S::Buffer<u32>,
-    next: S::Buffer<u32>,
+    buckets: S::Buffer<Link>,
+    next: S::Buffer<Link>,
 }
 
 impl<S: Storage> Chains<S> {
@@ -26,14 +28,14 @@ impl<S: Storage> Chains<S> {
         let buckets = S::CAPACITY.map_or(buckets.next_power_of_two(), |capacity| buckets.min(capacity));
         self.next.reserve(items, budget)?;
         self.buckets.reserve(buckets, budget)?;
-        self.next.resize(items, NIL);
+        self.next.resize(items, END);
         self.buckets.truncate(0);
-        self.buckets.resize(buckets, NIL);
+        self.buckets.resize(buckets, END);
         Ok(())
     }
 
     pub fn clear(&mut self) {
-        self.buckets.fill(NIL);
+        self.buckets.fill(END);
     }
 
     pub fn trim(&mut self, budget: &mut Budget) {
@@ -52,11 +54,11 @@ impl<S: Storage> Chains<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn find(&self, hash: u32, mut is_it: impl FnMut(usize) -> bool) -> Option<usize> {
         let mut item = *self.buckets.get(self.bucket(hash))?;
-        while item != NIL {
+        while item != END {
             if is_it(item as usize) {
                 return Some(item as usize);
             }
-            item = self.next[item as usize];
+            item = *self.next.get(item as usize)?;
         }
         None
     }
@@ -64,14 +66,17 @@ impl<S: Storage> Chains<S> {
     #[inline]
     pub fn link(&mut self, hash: u32, item: usize) {
         let bucket = self.bucket(hash);
-        self.next[item] = core::mem::replace(&mut self.buckets[bucket], item as u32);
+        if let (Some(next), Some(first)) = (self.next.get_mut(item), self.buckets.get_mut(bucket)) {
+            *next = core::mem::replace(first, item as Link);
+        }
     }
 
     pub fn unlink(&mut self, hash: u32, item: usize) {
-        let (bucket, rest) = (self.bucket(hash), self.next[item]);
-        match self.find(hash, |other| self.next[other] == item as u32) {
-            Some(before) => self.next[before] = rest,
-            None => self.buckets[bucket] = rest,
-        }
+        let (bucket, rest) = (self.bucket(hash), self.next.get(item).copied().unwrap_or(END));
+        let link = match self.find(hash, |other| self.next.get(other) == Some(&(item as Link))) {
+            Some(before) => self.next.get_mut(before),
+            None => self.buckets.get_mut(bucket),
+        };
+        link.into_iter().for_each(|link| *link = rest);
     }
 }

@@ -45,6 +45,9 @@ pub type Lookup = Result<usize, u32>;
 /// Maps an event's key to a slot. Slots are dense, and a sweep renumbers them.
 pub trait Map<E: Lends, K, V>: Clone {
     const EMPTY: Self;
+    const HAS_KEYS: bool = true;
+    /// Whether a key may own something on the heap.
+    const KEYS_OWN: bool = core::mem::needs_drop::<K>();
 
     fn seed(&mut self, seed: Seed);
     fn len(&self) -> usize;
@@ -53,7 +56,13 @@ pub trait Map<E: Lends, K, V>: Clone {
     fn find(&self, event: &E::Lent<'_>, hash: Option<u32>) -> Lookup;
     fn get(&self, slot: usize) -> &V;
     fn get_mut(&mut self, slot: usize) -> &mut V;
+    /// These two cannot panic.
+    fn try_get(&self, slot: usize) -> Option<&V>;
+    fn try_get_mut(&mut self, slot: usize) -> Option<&mut V>;
+    fn each_mut(&mut self, visit: impl FnMut(&mut V));
     fn key(&self, slot: usize) -> &K;
+    /// Gives a slot to an event's key, and leaves its value as it is.
+    fn rename(&mut self, slot: usize, hash: u32, event: &E::Lent<'_>, budget: &mut Budget);
     /// Adds a vacant value to a map that has room.
     fn insert(&mut self, hash: u32, event: &E::Lent<'_>, budget: &mut Budget) -> usize;
     /// What an event's key would own, unless it was found.
@@ -71,7 +80,7 @@ pub trait Map<E: Lends, K, V>: Clone {
     fn count(&self, mut is_live: impl FnMut(&V) -> bool) -> usize {
         let mut count = 0;
         for slot in 0..self.len() {
-            count += usize::from(is_live(self.get(slot)));
+            count += usize::from(self.try_get(slot).is_some_and(&mut is_live));
         }
         count
     }
@@ -94,6 +103,7 @@ pub struct Single<V>(V);
 
 impl<E: Lends, V: Vacant> Map<E, (), V> for Single<V> {
     const EMPTY: Self = Self(V::VACANT);
+    const HAS_KEYS: bool = false;
 
     fn seed(&mut self, _: Seed) {}
 
@@ -119,6 +129,23 @@ impl<E: Lends, V: Vacant> Map<E, (), V> for Single<V> {
     fn get_mut(&mut self, _: usize) -> &mut V {
         &mut self.0
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_get(&self, slot: usize) -> Option<&V> {
+        (slot == 0).then_some(&self.0)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_get_mut(&mut self, slot: usize) -> Option<&mut V> {
+        (slot == 0).then_some(&mut self.0)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn each_mut(&mut self, mut visit: impl FnMut(&mut V)) {
+        visit(&mut self.0);
+    }
+
+    fn rename(&mut self, _: usize, _: u32, _: &E::Lent<'_>, _: &mut Budget) {}
 
     fn key(&self, _: usize) -> &() {
         &()
@@ -254,7 +281,8 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
             Some(hash) => hash,
             None => self.secret.seed().hash(|hasher| K::hash(event, hasher)),
         };
-        let is_it = |slot: usize| self.entries[slot].hash == hash && self.entries[slot].key.is_of(event);
+        let is_it =
+            |slot: usize| self.entries.get(slot).is_some_and(|entry| entry.hash == hash && entry.key.is_of(event));
         self.index.find(hash, is_it).ok_or(hash)
     }
 
@@ -266,6 +294,34 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut(&mut self, slot: usize) -> &mut V {
         &mut self.entries[slot].value
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_get(&self, slot: usize) -> Option<&V> {
+        Some(&self.entries.get(slot)?.value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_get_mut(&mut self, slot: usize) -> Option<&mut V> {
+        Some(&mut self.entries.get_mut(slot)?.value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn each_mut(&mut self, mut visit: impl FnMut(&mut V)) {
+        for entry in self.entries.iter_mut() {
+            visit(&mut entry.value);
+        }
+    }
+
+    #[inline]
+    fn rename(&mut self, slot: usize, hash: u32, event: &E::Lent<'_>, budget: &mut Budget) {
+        let Some(entry) = self.entries.get_mut(slot) else { return };
+        budget.release(core::mem::replace(&mut entry.key, K::of(event)).owned_bytes());
+        budget.used += entry.key.owned_bytes();
+        if const { !S::IS_TINY } {
+            self.index.unlink(core::mem::replace(&mut entry.hash, hash), slot);
+            self.index.link(hash, slot);
+        }
     }
 
     fn key(&self, slot: usize) -> &K {
@@ -281,11 +337,13 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
         let (slot, key) = (self.entries.len(), K::of(event));
         budget.used += key.owned_bytes();
         // A cloned vector has no spare capacity, and grows here.
-        self.entries.push(Entry { hash, key, value: V::VACANT });
+        self.entries.push(Entry { hash, key, value: V::vacant() });
         if const { !S::IS_TINY } {
             self.index.link(hash, slot);
         }
-        self.added += 1;
+        if S::CAPACITY.is_none_or(|capacity| capacity > SMALL) {
+            self.added += 1;
+        }
         slot
     }
 
@@ -335,11 +393,12 @@ impl<E: Lends, K: Key<E>, V: Vacant, S: Storage> Map<E, K, V> for Table<K, V, S>
     fn retain(&mut self, budget: &mut Budget, keep: impl Fn(&V) -> bool) {
         let mut kept = 0;
         for slot in 0..self.entries.len() {
-            if keep(&self.entries[slot].value) {
-                swap(&mut self.entries, kept, slot);
-                kept += 1;
-            } else {
-                budget.release(self.entries[slot].key.owned_bytes());
+            match self.entries.get(slot) {
+                Some(entry) if !keep(&entry.value) => budget.release(entry.key.owned_bytes()),
+                _ => {
+                    swap(&mut self.entries, kept, slot);
+                    kept += 1;
+                }
             }
         }
         self.entries.truncate(kept);

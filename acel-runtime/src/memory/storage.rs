@@ -119,7 +119,7 @@ fn grow(capacity: usize, total: usize, set_capacity: &mut dyn FnMut(usize) -> Re
     set_capacity(total.max(2 * capacity).max(4)).or_else(|_| set_capacity(total + total / 8))
 }
 
-/// Exchanges two items. `slice::swap` allows for an overlap, and so brings `memmove` into a firmware.
+/// Exchanges two items. `slice::swap` allows for an overlap, and so brings `memmove` and a panic into a firmware.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn swap<T>(items: &mut [T], a: usize, b: usize) {
     if const { usize::BITS >= 64 } {
@@ -130,8 +130,9 @@ pub fn swap<T>(items: &mut [T], a: usize, b: usize) {
 }
 
 fn swap_distinct<T>(items: &mut [T], a: usize, b: usize) {
-    let (lower, upper) = items.split_at_mut(a.max(b));
-    core::mem::swap(&mut lower[a.min(b)], &mut upper[0]);
+    if let Ok([left, right]) = items.get_disjoint_mut([a, b]) {
+        core::mem::swap(left, right);
+    }
 }
 
 /// The entries of a table that is too small for its memory to matter.
@@ -205,7 +206,9 @@ impl<T: Clone, const N: usize> Buffer<T> for ArrayVec<T, N> {
 
     #[inline]
     fn push(&mut self, item: T) {
-        self.push(item);
+        // Callers have reserved, and `ArrayVec::push` would link a panic.
+        let is_kept = self.try_push(item).is_ok();
+        debug_assert!(is_kept);
     }
 
     #[inline]

@@ -33,6 +33,12 @@ pub struct Waiting {
 pub struct Examples(pub Vec<Waiting>);
 
 impl Examples {
+    /// Adds a run that started at a position, which a projection may have left out of its past.
+    pub fn add_run(&mut self, state: u32, start: u64, past: Vec<Taken>) {
+        let hidden = past.first().is_none_or(|first| first.at != start).then_some(Taken { at: start, label: 0 });
+        self.add(state, past.into_iter().rev().chain(hidden));
+    }
+
     /// `backwards` gives the past, latest event first.
     pub fn add(&mut self, state: u32, backwards: impl IntoIterator<Item = Taken>) {
         if self.0.iter().all(|known| known.state != state) {

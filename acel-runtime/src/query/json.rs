@@ -3,7 +3,7 @@
 use serde::ser::{SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 
-use crate::query::path::{Bag, Variable};
+use crate::query::bag::{Bag, Variable};
 
 /// Named values, of which the absent ones are left out.
 pub trait Entries {

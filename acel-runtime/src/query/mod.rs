@@ -1,5 +1,6 @@
 //! What the macro implements for every query. Each plan asks for a little more.
 
+pub mod bag;
 #[cfg(feature = "cluster")]
 pub mod fingerprint;
 #[cfg(feature = "serde")]

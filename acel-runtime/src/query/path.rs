@@ -1,8 +1,6 @@
 //! A match as the marks that it made, and a variable as a view of them.
 
-use core::fmt;
-use core::marker::PhantomData;
-
+use super::bag::{Bag, Layout, Variable};
 use super::window::Window;
 use super::{Paths, Stamp, Time};
 
@@ -77,119 +75,40 @@ impl<'a, Q: Paths> Path<'a, Q> {
     }
 }
 
-/// How one variable reads its events from a path.
-pub trait Variable: 'static {
-    #[doc(hidden)]
+/// A variable whose events are among the marks of a path.
+pub trait OnPath: Variable {
     type Query: Paths;
-    /// The type of the variable's events.
-    type Event<'a>;
 
     /// The most events that it holds at one position.
-    #[doc(hidden)]
     const WIDTH: usize;
 
-    #[doc(hidden)]
     fn event(path: Path<'_, Self::Query>, index: usize, nth: usize) -> Option<Self::Event<'_>>;
 }
 
-/// The events of a variable that may hold several, in order. It is cheap to copy.
-pub struct Bag<'a, V: Variable> {
-    path: Path<'a, V::Query>,
-    variable: PhantomData<V>,
+/// The places of a path that a bag has yet to look at. Each mark has `WIDTH` of them.
+#[derive(Clone, Copy)]
+pub struct Marks {
+    first: usize,
+    end: usize,
 }
 
-impl<'a, V: Variable> Bag<'a, V> {
-    #[doc(hidden)]
+impl Marks {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(path: Path<'a, V::Query>) -> Self {
-        Self { path, variable: PhantomData }
-    }
-
-    /// The events, earliest first.
-    #[inline]
-    pub fn iter(&self) -> BagIter<'a, V> {
-        BagIter { path: self.path, places: 0..self.path.marks() * V::WIDTH }
-    }
-
-    /// The number of events. It takes time linear in the match.
-    pub fn len(&self) -> usize {
-        self.iter().count()
-    }
-
-    /// Whether there is no event.
-    pub fn is_empty(&self) -> bool {
-        self.first().is_none()
-    }
-
-    /// The earliest event.
-    #[inline]
-    pub fn first(&self) -> Option<V::Event<'a>> {
-        self.iter().next()
-    }
-
-    /// The latest event.
-    #[inline]
-    pub fn last(&self) -> Option<V::Event<'a>> {
-        self.iter().next_back()
+    pub fn bag<V: OnPath<Layout = Self>>(path: Path<'_, V::Query>) -> Bag<'_, V> {
+        Bag::of(path.steps, path.records, Self { first: 0, end: path.marks() * V::WIDTH })
     }
 }
 
-impl<V: Variable> Clone for Bag<'_, V> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<V: Variable> Copy for Bag<'_, V> {}
-
-impl<'a, V: Variable<Event<'a>: fmt::Debug>> fmt::Debug for Bag<'a, V> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_list().entries(self).finish()
-    }
-}
-
-impl<'a, V: Variable> IntoIterator for Bag<'a, V> {
-    type Item = V::Event<'a>;
-    type IntoIter = BagIter<'a, V>;
-
-    fn into_iter(self) -> BagIter<'a, V> {
-        self.iter()
-    }
-}
-
-impl<'a, V: Variable> IntoIterator for &Bag<'a, V> {
-    type Item = V::Event<'a>;
-    type IntoIter = BagIter<'a, V>;
-
-    fn into_iter(self) -> BagIter<'a, V> {
-        self.iter()
-    }
-}
-
-/// Iterates over a [`Bag`].
-pub struct BagIter<'a, V: Variable> {
-    path: Path<'a, V::Query>,
-    places: core::ops::Range<usize>,
-}
-
-impl<V: Variable> Clone for BagIter<'_, V> {
-    fn clone(&self) -> Self {
-        Self { path: self.path, places: self.places.clone() }
-    }
-}
-
-impl<'a, V: Variable> Iterator for BagIter<'a, V> {
-    type Item = V::Event<'a>;
+impl<V: OnPath> Layout<V> for Marks {
+    type Outline = [Step];
+    type Record = Record<V::Query>;
 
     #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        self.places.find_map(|place| V::event(self.path, place / V::WIDTH, place % V::WIDTH))
-    }
-}
-
-impl<V: Variable> DoubleEndedIterator for BagIter<'_, V> {
-    #[inline]
-    fn next_back(&mut self) -> Option<Self::Item> {
-        self.places.by_ref().rev().find_map(|place| V::event(self.path, place / V::WIDTH, place % V::WIDTH))
+    fn take<'a>(&mut self, steps: &'a [Step], records: &'a [Self::Record], is_forward: bool) -> Option<V::Event<'a>> {
+        let mut places = self.first..self.end;
+        let at = |place: usize| V::event(Path { records, steps }, place / V::WIDTH, place % V::WIDTH);
+        let event = if is_forward { places.find_map(at) } else { places.by_ref().rev().find_map(at) };
+        *self = Self { first: places.start, end: places.end };
+        event
     }
 }

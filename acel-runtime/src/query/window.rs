@@ -21,9 +21,17 @@ pub trait Window: Copy {
     const BOUNDED: bool = true;
 
     fn stamp(at: u64, time: Self::Time) -> Self::Stamp;
+    /// The time in a reading of the clock.
+    fn time_of(stamp: Self::Stamp) -> Self::Time;
     /// Whether a start, which is not after `now`, is still inside the window.
     fn admits(&self, start: Self::Stamp, now: Self::Stamp) -> bool;
     fn sizes(&self) -> Self::Sizes;
+
+    /// As `admits`, where `now` is surely no moment in the past.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn still_admits(&self, start: Self::Stamp, now: Self::Stamp) -> bool {
+        self.admits(start, now)
+    }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -51,6 +59,9 @@ impl Window for Unbounded {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stamp(_: u64, (): ()) {}
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn time_of((): ()) {}
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, (): (), (): ()) -> bool {
@@ -82,6 +93,9 @@ impl Window for LastEvents {
     fn stamp(at: u64, (): ()) -> u64 {
         at
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn time_of(_: u64) {}
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: u64, now: u64) -> bool {
@@ -117,8 +131,18 @@ impl<T: Timestamp> Window for LastSpan<T> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn time_of(stamp: Option<T>) -> Option<T> {
+        stamp
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: Option<T>, now: Option<T>) -> bool {
         matches!((start, now), (Some(start), Some(now)) if start.reaches(now, self.0))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn still_admits(&self, start: Option<T>, now: Option<T>) -> bool {
+        matches!((start, now), (Some(start), Some(now)) if start.__reaches_in_order(now, self.0))
     }
 
     fn sizes(&self) -> T::Span {
@@ -130,6 +154,12 @@ impl<T: Timestamp> Window for LastSpan<T> {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) -> bool {
     span.is_ok_and(|span| span.admits(then, now))
+}
+
+/// As [`covers`], where `now` is surely no moment in the past.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn still_covers<W: Window>(span: Result<W, Error>, then: W::Stamp, now: W::Stamp) -> bool {
+    span.is_ok_and(|span| span.still_admits(then, now))
 }
 
 pub fn sizes<W: Window>(window: Result<W, Error>) -> Option<W::Sizes> {
@@ -191,7 +221,7 @@ impl<T: Timestamp> Clock for Option<T> {
 
     #[inline]
     fn jumps_to(self, next: Self, most: T::Span) -> bool {
-        matches!((self, next), (Some(last), Some(next)) if next > last && !last.reaches(next, most))
+        matches!((self, next), (Some(last), Some(next)) if next > last && !last.__reaches_in_order(next, most))
     }
 }
 
@@ -252,9 +282,19 @@ impl<W: Window<Time: Reads<C>>, C: Clock> Window for Timed<W, C> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn time_of(stamp: Moment<C>) -> C {
+        stamp.time
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn admits(&self, start: Moment<C>, now: Moment<C>) -> bool {
         // The store of a closing `NOT … FOR` asks about moments in the past.
         start.at > now.at || self.window.admits(Self::narrow(start), Self::narrow(now))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn still_admits(&self, start: Moment<C>, now: Moment<C>) -> bool {
+        self.window.still_admits(Self::narrow(start), Self::narrow(now))
     }
 
     fn sizes(&self) -> W::Sizes {

@@ -2,8 +2,8 @@
 
 mod general;
 mod greedy;
+mod machine;
 mod rules;
-mod scanner;
 mod sliding;
 #[cfg(feature = "heap")]
 mod totals;
@@ -31,7 +31,7 @@ pub static CASES: &[Case] = &[
     trellis::CASE,
     general::CASE,
     greedy::CASE,
-    scanner::CASE,
+    machine::CASE,
     sliding::CASE,
     rules::CASE,
     wrap::CASE,

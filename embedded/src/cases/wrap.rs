@@ -24,10 +24,10 @@ acel! {
 pub const CASE: Case = Case {
     name: "wrap",
     explain: Pair::explain,
-    plan: &["trellis of"],
+    plan: &["register machine"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Pair::new(), print),
-    query: program!(Widened = Widened { clock: WrappingClock::new(), pairs: Pair::fixed() }),
+    query: program!(Widened = const { Widened { clock: WrappingClock::new(), pairs: Pair::fixed() } }),
     by_hand: program!(ByHand = const { ByHand { ticks: 0, last: [const { None }; PROBES] } }),
 };
 
@@ -51,7 +51,7 @@ impl Detector for Pair {
 
 struct Widened {
     clock: WrappingClock<32>,
-    pairs: Pair<Fixed<11>>,
+    pairs: Pair<Fixed<PROBES>>,
 }
 
 impl Detector for Widened {

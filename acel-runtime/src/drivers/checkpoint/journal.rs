@@ -213,7 +213,7 @@ impl<E> Journal<E> {
             !fits && Survey::at(engine, at, time).is_some_and(|survey| self.would_recover(&survey, footprint));
 
         let mut claims = Claims { has_room: fits || recovers, roles, first: None, more: Vec::new() };
-        let results = engine.accept(at, time, Q::lend(event), &mut claims)?.results;
+        let results = engine.accept(Some(at), time, Q::lend(event), &mut claims)?.results;
         if let Some(first) = claims.first {
             let entry = Entry { event: event.clone(), at, first, more: claims.more.into() };
             self.owned += entry.bytes::<Q>();

@@ -100,7 +100,8 @@ impl<'a, M: Compiled<Event: Clone>> Replay<'a, M> {
     }
 
     pub fn consume(&mut self, event: &M::Event, at: u64) {
-        self.matcher.engine_mut().core.consume(M::Query::lend(event), at);
+        let engine = self.matcher.engine_mut();
+        engine.core.consume(M::Query::lend(event), at, &mut engine.budget);
     }
 
     pub fn finish(self, fed: u64, position: u64, time: Time<M::Query>) -> Result<(), CheckpointError> {

@@ -284,7 +284,7 @@ impl<R: RuleSet, S: Storage> Core<R> for Set<R, S> {
 
     /// Only version 1 of checkpoints asks for this, and it had no sets.
     #[cfg(feature = "checkpoint")]
-    fn consume(&mut self, _: &R::Lent<'_>, _: u64) {}
+    fn consume(&mut self, _: &R::Lent<'_>, _: u64, _: &mut Budget) {}
 
     #[cfg(feature = "checkpoint")]
     fn roster(&self) -> Vec<Vec<usize>> {

@@ -19,13 +19,10 @@
 //!
 //! Runs and pasts are only ever appended to two buffers, which all keys share, and are
 //! [collected](room) when either is full.
-//!
-//! Where the compiler can work out all the lists, the [`scanner`] runs instead.
 
 mod alarms;
 mod past;
 mod room;
-pub mod scanner;
 mod settle;
 mod step;
 #[cfg(feature = "alloc")]
@@ -53,7 +50,7 @@ use crate::query::path::Path;
 use crate::query::window::{Cutoff, Tick, Window};
 use crate::query::{Keys, Paths, Stamp};
 
-/// What both greedy plans need of a query.
+/// What the alarms and the pasts need of a query.
 pub trait Waking: Paths<Notes = Link> {
     /// One for the window, if there is one, and then one for each span that ends runs.
     type Cursors: Array<u64>;

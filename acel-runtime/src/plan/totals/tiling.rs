@@ -220,6 +220,11 @@ macro_rules! tilings {
                 $stamped(at, time)
             }
 
+            /// Only a register machine asks, and that has no tiles.
+            fn time_of(_: $stamp) -> $time {
+                Self::NEVER
+            }
+
             /// Runs leave when their last window closes, and need no other test.
             fn admits(&self, _: $stamp, _: $stamp) -> bool {
                 true

@@ -1,4 +1,4 @@
-//! A greedy query with no window, which becomes a scanner.
+//! A greedy query with no window, which becomes a register machine with a queue.
 
 use acel::{Error, Fixed, Storage, acel};
 
@@ -16,9 +16,9 @@ acel! {
 }
 
 pub const CASE: Case = Case {
-    name: "scanner",
+    name: "machine",
     explain: Spell::explain,
-    plan: &["scanner,"],
+    plan: &["register machine"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Spell::new(), print),
     query: program!(Spell<Fixed<37>> = const { Spell::fixed() }),
