@@ -86,7 +86,8 @@ pub fn waits(query: &Query<'_>, program: &Program, plan: &Plan) -> Waits {
         }
         in_table(table, None)
     } else {
-        let unrolled = if matches!(plan, Plan::Machine(_)) { shortest_run(program) } else { None };
+        let may_unroll = matches!(plan, Plan::Machine(_)) && query.clauses.strategy != Strategy::Greedy;
+        let unrolled = if may_unroll { shortest_run(program) } else { None };
         // The runtime's numbers leave the final state out.
         for (number, state) in program.working_states().enumerate().skip(1) {
             let least =

@@ -262,11 +262,19 @@ impl<Q: RegisterMachine, S: Storage> Machine<Q, S> {
         let now = Now::new(tick.at, tick.time, tick.cutoff);
         if Self::IS_SWEPT && reserved.needs_expiry {
             reserved = self.expire_for(reserved.place, reading.copied(), budget);
+        } else if Self::HAS_SMALL_POOL && reserved.needs_expiry {
+            self.expire(parameters, &now, budget);
         }
+        let mut lent = None;
         let (slot, evicted) = match reserved.place {
             Place::Known(slot) => (slot, None),
             Place::New { hash } => (self.keys.insert(hash, reading.event.raw, budget), None),
-            Place::Replacing { slot, hash } => (slot, self.evict(slot, hash, reading, budget)),
+            Place::Replacing { slot, hash } => {
+                // The old key's match lends these events, so the new key's step must not reuse their places.
+                let key = self.keys.try_get_mut(slot).filter(|_| Q::IS_GREEDY && Q::Queue::IS_POOLED);
+                lent = key.map(|key| core::mem::replace(&mut key.queue, Vacant::VACANT));
+                (slot, self.evict(slot, hash, reading, budget))
+            }
             Place::Nowhere => (usize::MAX, None),
         };
         let mut vacant = Key::vacant();
@@ -280,6 +288,9 @@ impl<Q: RegisterMachine, S: Storage> Machine<Q, S> {
                 }
                 None => Effect::NONE.alone(),
             };
+        if let Some(mut lent) = lent {
+            lent.release::<S>(&mut self.pool, Release::All);
+        }
         self.set_timer(slot, effect.timer);
         self.upkeep.note::<S>(&tick);
 

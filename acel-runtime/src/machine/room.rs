@@ -61,13 +61,17 @@ fn is_overdrawn(budget: &Budget) -> bool {
 }
 
 impl<Q: RegisterMachine, S: Storage> Machine<Q, S> {
-    /// Whether anything can fill up but a few keys, one of which is then simply replaced.
+    /// Whether anything can fill up but a few keys, one of which is then simply replaced, and a small pool.
     pub(super) const IS_SWEPT: bool = (Keys::<Q, S>::HAS_KEYS && !S::IS_TINY)
         || Keys::<Q, S>::KEYS_OWN
-        || Q::Queue::IS_POOLED
+        || (Q::Queue::IS_POOLED && !Self::HAS_SMALL_POOL)
         || Q::Owns::IS_SET
         || !Q::Lets::<S>::IS_SELF_CONTAINED
         || (Q::HasAbsences::IS_SET && S::CAPACITY.is_none());
+
+    /// Whether an event needs at most one place in a pool of few, and what expires cannot change its attributes.
+    /// A chip then needs no collector.
+    pub(super) const HAS_SMALL_POOL: bool = Q::Queue::IS_POOLED && S::IS_TINY && !Q::IS_GREEDY && !Q::Lets::<S>::EXISTS;
 
     /// Finds the key and derives the event's attributes. If `is_wary`, it always foresees the step.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -121,6 +125,14 @@ impl<Q: RegisterMachine, S: Storage> Machine<Q, S> {
             let now = Now::new(reading.tick.at, reading.tick.time, reading.tick.cutoff);
             if !self.absence_fits(reserved.place, effect, reading.parameters, &now) {
                 return Err(full);
+            }
+            if const { Self::HAS_SMALL_POOL }
+                && Q::Queue::room::<S>(&self.pool) < self.cells_needed(reserved.place, effect, &now)
+            {
+                if self.expiring_cells(reading.parameters, &now) == 0 {
+                    return Err(full);
+                }
+                reserved.needs_expiry = true;
             }
             if let Place::New { hash } = reserved.place
                 && self.keys.is_full()

@@ -26,10 +26,10 @@ pub use ring_buffer::RingBuffer;
 /// The end of a list of 32-bit indices.
 pub const NIL: u32 = u32::MAX;
 
-/// An index into a table of keys, where it is stored many times. A chip with no atomic instructions has far
-/// too little memory for 65,535 keys.
+/// An index that is stored many times. A chip with no atomic instructions has far too little memory for
+/// 65,535 entries.
 #[cfg(not(target_has_atomic = "32"))]
 pub type Link = u16;
-/// An index into a table of keys, where it is stored many times.
+/// An index that is stored many times.
 #[cfg(target_has_atomic = "32")]
 pub type Link = u32;

@@ -1,5 +1,6 @@
 //! A queue of at most `N` items that lies inside its owner.
 
+use super::Link;
 use super::optional::Vacant;
 
 /// Items keep their index for as long as they are in the queue. One that has left stays readable until
@@ -8,8 +9,8 @@ use super::optional::Vacant;
 pub struct RingBuffer<T, const N: usize> {
     items: [T; N],
     /// The place of the next item.
-    end: u16,
-    len: u16,
+    end: Link,
+    len: Link,
 }
 
 impl<T: Vacant, const N: usize> Vacant for RingBuffer<T, N> {
@@ -30,13 +31,13 @@ impl<T, const N: usize> RingBuffer<T, N> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn len(&self) -> usize {
-        self.len.into()
+        self.len as usize
     }
 
     /// The index that the next item gets.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn end(&self) -> usize {
-        if N == 1 { 0 } else { self.end.into() }
+        if N == 1 { 0 } else { self.end as usize }
     }
 
     /// The oldest item of a full queue.
@@ -82,13 +83,13 @@ impl<T, const N: usize> RingBuffer<T, N> {
         if N > 1 {
             self.end = if index + 1 == N { 0 } else { self.end + 1 };
         }
-        self.len = if N > 1 && self.len() < N { self.len + 1 } else { N as u16 };
+        self.len = if N > 1 && self.len() < N { self.len + 1 } else { N as Link };
         Some(old)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn drop_oldest(&mut self, count: usize) {
         debug_assert!(count <= self.len());
-        self.len -= count as u16;
+        self.len -= count as Link;
     }
 }

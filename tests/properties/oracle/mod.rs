@@ -11,7 +11,7 @@ pub use parse::Query;
 use serde_json::{Map, Value, json};
 use value::{Datum, Item, ONE, derive, fold};
 
-use crate::common::Ev;
+use crate::Ev;
 
 fn item((at, event): (usize, &Ev)) -> Item {
     let Ok(Value::Object(fields)) = serde_json::to_value(event) else { unreachable!() };
