@@ -8,6 +8,7 @@ use crate::stream::PROBES;
 use crate::thermostat::Reading;
 
 acel! {
+    #[acel(general_plan)]
     query Burst<Reading> {
         AGG hot[peak <- max(Reading.decidegrees)] (Reading:+ FILTER Reading[decidegrees > 800])
         PARTITION BY probe

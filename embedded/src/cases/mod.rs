@@ -5,9 +5,9 @@ mod greedy;
 mod machine;
 mod rules;
 mod sliding;
+mod thermostat;
 #[cfg(feature = "heap")]
 mod totals;
-mod trellis;
 mod wrap;
 
 use crate::detector::Print;
@@ -28,7 +28,7 @@ pub struct Case {
 }
 
 pub static CASES: &[Case] = &[
-    trellis::CASE,
+    thermostat::CASE,
     general::CASE,
     greedy::CASE,
     machine::CASE,

@@ -19,7 +19,7 @@ acel! {
 pub const CASE: Case = Case {
     name: "let",
     explain: Surge::explain,
-    plan: &["trellis of", "low"],
+    plan: &["register machine", "low"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Surge::new(), print),
     query: program!(Surge<Fixed<12>> = const { Surge::fixed() }),

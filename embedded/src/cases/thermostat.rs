@@ -9,9 +9,9 @@ use crate::stream::PROBES;
 use crate::thermostat::{Alarm, Reading, Runaway, THRESHOLD};
 
 pub const CASE: Case = Case {
-    name: "trellis",
+    name: "thermostat",
     explain: Runaway::explain,
-    plan: &["trellis of"],
+    plan: &["register machine"],
     #[cfg(feature = "heap")]
     reference: |print| crate::detector::replay(&mut Runaway::new(THRESHOLD), print),
     query: program!(Alarm = Runaway::fixed(THRESHOLD)),
