@@ -235,7 +235,7 @@ impl<'a> Pattern<'a> {
         let mut longest = 0;
         for edge in self.leaving[state].iter().map(|&edge| &self.program.edges[edge]) {
             let is_counted = round_of(&self.program.actions[edge.action].ops).is_some();
-            if !self.program.stays(edge) && !(is_counted && edge.to == state) {
+            if !(self.program.stays(edge) || (is_counted && edge.to == state)) {
                 longest = longest.max(1 + self.longest_from(edge.to, known)?);
             }
         }

@@ -23,6 +23,10 @@ pub trait Driven: Query {
 
 pub type Results<Q, S> = <<Q as Driven>::Core<S> as Core<Q>>::Results;
 
+/// What a push comes to: `None` if it has no results.
+#[cfg(feature = "checkpoint")]
+pub type Pushed<Q, S> = Result<Option<Results<Q, S>>, Error>;
+
 /// All of a matcher but its clock and its limit.
 pub trait Core<Q: Query>: Clone {
     const EMPTY: Self;

@@ -7,7 +7,7 @@ use std::vec::Vec;
 use super::RuleChanges;
 use super::journal::{Arrival, Journal};
 use crate::drivers::footprint::Footprint;
-use crate::matcher::core::Results;
+use crate::matcher::core::Pushed;
 use crate::matcher::engine::Engine;
 use crate::query::window::Clock;
 use crate::query::{Query, Time};
@@ -90,19 +90,12 @@ impl<M: Compiled> Journaled<M> {
 
 impl<M: Compiled<Event: Clone>> Journaled<M> {
     /// Pushes an event of a stream that has gaps.
-    pub(crate) fn push_at(
-        &mut self,
-        at: u64,
-        event: &M::Event,
-    ) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
+    pub(crate) fn push_at(&mut self, at: u64, event: &M::Event) -> Pushed<M::Query, M::Storage> {
         self.push(Arrival { event, at, time: M::Query::clock(M::time_of(event)), roles: None })
     }
 
     #[inline]
-    pub(super) fn push(
-        &mut self,
-        arrival: Arrival<'_, M::Event, Time<M::Query>>,
-    ) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
+    pub(super) fn push(&mut self, arrival: Arrival<'_, M::Event, Time<M::Query>>) -> Pushed<M::Query, M::Storage> {
         self.journal.push(self.matcher.engine_mut(), arrival)
     }
 }

@@ -10,10 +10,10 @@ use super::order::{Answer, Given, Order, Plain};
 use super::stop::Stop;
 use crate::checkpoint::parts::JournalPart;
 use crate::checkpoint::{CheckpointError, Journaled, Restorable};
-use crate::matcher::core::Results;
+use crate::matcher::core::Pushed;
 use crate::matcher::engine::Engine;
 use crate::query::Query;
-use crate::{AtEnd, Compiled, Error, Matcher, Refused};
+use crate::{AtEnd, Compiled, Matcher, Refused};
 
 /// The most results that go to the reporting thread at once.
 const BATCH: usize = 4096;
@@ -33,7 +33,7 @@ pub trait Shard<M: Compiled> {
     fn new(matcher: M) -> Self;
     fn engine(&mut self) -> &mut Engine<M::Query, M::Storage>;
     /// Tells whether there are results.
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error>;
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Pushed<M::Query, M::Storage>;
 
     fn save(&self) -> Result<JournalPart, CheckpointError> {
         Err(CheckpointError::OtherArrangement)
@@ -57,7 +57,7 @@ impl<M: Compiled> Shard<M> for Bare<M> {
     }
 
     #[inline]
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Pushed<M::Query, M::Storage> {
         Ok(self.engine().push_at(at, M::Query::lend(event))?.results)
     }
 }
@@ -74,7 +74,7 @@ impl<M: Restorable> Shard<M> for Journaled<M> {
     }
 
     #[inline]
-    fn push_at(&mut self, at: u64, event: &M::Event) -> Result<Option<Results<M::Query, M::Storage>>, Error> {
+    fn push_at(&mut self, at: u64, event: &M::Event) -> Pushed<M::Query, M::Storage> {
         self.push_at(at, event)
     }
 
