@@ -13,6 +13,9 @@ mod capacity;
 mod queries;
 mod releases;
 
+/// The events that even the tightest storage must take, over all of a query's streams.
+const LEAST_ACCEPTED: usize = 36;
+
 #[derive(Clone, Copy, Debug, PartialEq, acel::Event, serde::Serialize, serde::Deserialize)]
 #[serde(tag = "type")]
 #[rustfmt::skip]

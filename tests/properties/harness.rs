@@ -1,18 +1,15 @@
 //! Runs a query in every way, and compares it with the plain evaluator. The test that uses this has the
-//! event type `Ev` and its `stream`.
+//! event type `Ev`, its `stream` and `LEAST_ACCEPTED`.
 
 use acel::Matcher;
 use acel::checkpoint::{Checkpoint, Journaled, Restorable};
 use serde_json::Value;
 
 use crate::common::{self, canonical};
-use crate::{Ev, oracle, stream};
+use crate::{Ev, LEAST_ACCEPTED, oracle, stream};
 
 /// Pushes an event or else finishes, and gives the results as JSON.
 pub type Push<'a> = Box<dyn FnMut(Option<&Ev>) -> Result<Vec<Value>, acel::Error> + 'a>;
-
-/// The events that the tightest storage takes of any stream.
-const LEAST_ACCEPTED: usize = 3;
 
 /// Whether a matcher may refuse events for want of room.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,21 +46,16 @@ fn postpone(found: &mut [Value], expected: &[Value]) {
 /// A refused event must leave no trace, so the results are those of the events that were accepted.
 fn agree(
     matchers: &[Named<'_>],
+    taken: &mut [usize],
     events: &[Ev],
     seed: u64,
     may_be_early: bool,
     expected: impl Fn(&[Ev]) -> Vec<Value>,
 ) -> usize {
     let whole = expected(events);
-    for matcher in matchers {
+    for (matcher, taken) in matchers.iter().zip(taken) {
         let (accepted, mut found) = run(matcher, events);
-        // Otherwise a matcher would pass by refusing everything.
-        assert!(
-            accepted.len() >= events.len().min(LEAST_ACCEPTED),
-            "{} took {} events, seed {seed}",
-            matcher.0,
-            accepted.len()
-        );
+        *taken += accepted.len();
         let expected = if accepted == events { whole.clone() } else { expected(&accepted) };
         if may_be_early {
             postpone(&mut found, &expected);
@@ -75,20 +67,26 @@ fn agree(
 
 pub fn check(text: &str, matchers: &[Named<'_>]) {
     let (query, mut total) = (oracle::Query::parse(text), 0);
+    let taken = &mut vec![0; matchers.len()];
     for seed in 0..400 {
         if seed >= 12 && total > 0 {
             break;
         }
         let events = stream(seed, if query.window.is_some() { 30 } else { 9 });
-        total += agree(matchers, &events, seed, query.select == "GREEDY", |events| oracle::evaluate(&query, events));
+        total +=
+            agree(matchers, taken, &events, seed, query.select == "GREEDY", |events| oracle::evaluate(&query, events));
     }
     assert!(total > 0, "no stream had a result");
+    // Otherwise a matcher would pass by refusing everything.
+    for ((name, ..), taken) in matchers.iter().zip(&*taken) {
+        assert!(*taken >= LEAST_ACCEPTED, "{name} took only {taken} events");
+    }
 
     // Storage is only reused on streams that are too long for the evaluator, so the general plan stands in.
     if let [others @ .., general] = matchers
         && (query.window.is_some() || text.contains("SELECT") && !text.contains("MAX"))
     {
-        agree(others, &stream(400, 250), 400, false, |events| run(general, events).1);
+        agree(others, taken, &stream(400, 250), 400, false, |events| run(general, events).1);
     }
 }
 

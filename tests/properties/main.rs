@@ -14,3 +14,7 @@ mod index;
 mod plans;
 mod random;
 mod searches;
+
+/// The events that even the tightest storage must take, over all of a query's streams. One event of a large
+/// automaton can fill it.
+const LEAST_ACCEPTED: usize = 6;
